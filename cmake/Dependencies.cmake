@@ -1,0 +1,61 @@
+# Finds SUNDIALS, and decides which of its vectors get the tuned path. Sets:
+#   RFRK_PUBLIC_SUNDIALS, RFRK_PRIVATE_SUNDIALS   the SUNDIALS libraries to link
+#   RFRK_FEATURES                                 the RFRK_WITH_ macros that hold, also as variables
+
+# A parent project may have found or built SUNDIALS already.
+if(NOT TARGET SUNDIALS::arkode)
+  find_package(SUNDIALS CONFIG)
+  if(NOT SUNDIALS_FOUND OR NOT TARGET SUNDIALS::arkode)
+    message(FATAL_ERROR "rfrk needs SUNDIALS 6.4 or later with ARKODE. Install it (Debian: "
+                        "libsundials-dev), or add its prefix to CMAKE_PREFIX_PATH.")
+  endif()
+endif()
+if(SUNDIALS_VERSION AND SUNDIALS_VERSION VERSION_LESS 6.4)
+  message(FATAL_ERROR "rfrk needs SUNDIALS 6.4 or later, but found ${SUNDIALS_VERSION}.")
+endif()
+
+set(RFRK_PUBLIC_SUNDIALS arkode nvecserial)
+set(RFRK_PRIVATE_SUNDIALS)
+set(RFRK_FEATURES)
+if(TARGET SUNDIALS::core)
+  list(APPEND RFRK_PUBLIC_SUNDIALS core)
+endif()
+
+if(RFRK_ENABLE_MPI AND TARGET SUNDIALS::nvecparallel)
+  find_package(MPI COMPONENTS C)
+  if(MPI_C_FOUND)
+    list(APPEND RFRK_FEATURES RFRK_WITH_MPI)
+    list(APPEND RFRK_PRIVATE_SUNDIALS nvecparallel)
+    if(TARGET SUNDIALS::nvecmpiplusx AND TARGET SUNDIALS::nvecmpimanyvector)
+      list(APPEND RFRK_FEATURES RFRK_WITH_MPIPLUSX)
+      list(APPEND RFRK_PRIVATE_SUNDIALS nvecmpiplusx nvecmpimanyvector)
+    endif()
+  else()
+    message(WARNING "SUNDIALS has MPI vectors, but MPI was not found: they get the portable path.")
+  endif()
+endif()
+
+if(RFRK_ENABLE_OPENMP AND TARGET SUNDIALS::nvecopenmp)
+  find_package(OpenMP COMPONENTS C CXX)
+  if(OpenMP_CXX_FOUND)
+    list(APPEND RFRK_FEATURES RFRK_WITH_OPENMP)
+    list(APPEND RFRK_PRIVATE_SUNDIALS nvecopenmp)
+  endif()
+endif()
+
+foreach(feature MPI MPIPLUSX OPENMP)
+  set(RFRK_WITH_${feature} OFF)
+endforeach()
+foreach(feature IN LISTS RFRK_FEATURES)
+  set(${feature} ON)
+endforeach()
+
+list(TRANSFORM RFRK_PUBLIC_SUNDIALS PREPEND SUNDIALS:: OUTPUT_VARIABLE RFRK_PUBLIC_LIBRARIES)
+list(TRANSFORM RFRK_PRIVATE_SUNDIALS PREPEND SUNDIALS:: OUTPUT_VARIABLE RFRK_PRIVATE_LIBRARIES)
+if(RFRK_WITH_MPI)
+  list(APPEND RFRK_PRIVATE_LIBRARIES MPI::MPI_C)
+endif()
+if(RFRK_WITH_OPENMP)
+  list(APPEND RFRK_PRIVATE_LIBRARIES OpenMP::OpenMP_CXX)
+endif()
+message(STATUS "rfrk: SUNDIALS ${SUNDIALS_VERSION}, MPI ${RFRK_WITH_MPI}, OpenMP ${RFRK_WITH_OPENMP}")

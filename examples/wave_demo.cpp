@@ -1,0 +1,97 @@
+// The demo: one ERKStep program for a 2-D acoustic wave on MPI, run without and with the hook.
+#include <chrono>
+#include <cstdio>
+
+#include "problems/wave.hpp"
+
+namespace {
+
+using namespace problems;
+
+constexpr sunindextype kCells = 256;
+constexpr int kReports = 8;
+constexpr int kStepsPerReport = 250;
+
+class Simulation {
+ public:
+  Simulation(Wave& wave, SUNContext context, bool with_plugin)
+      : wave_(wave),
+        y_(wave.state(context)),
+        start_energy_(wave.energy(y_)),
+        mem_(ERKStepCreate(Problem::rhs, 0, y_, context)) {
+    check(RFRK_ARKODE(ERKStep, SetUserData)(mem_, &wave));
+    check(RFRK_ARKODE(ERKStep, SetFixedStep)(mem_, wave.step()));
+    check(ERKStepSetTable(mem_, Table(RFRKLoadTable("RFRK_RK_4_4"))));
+    if (!with_plugin) {
+      // Without any step hook, SUNDIALS 6.4 would skip one of RK(4,4)'s four evaluations.
+      check(RFRK_ARKODE(ERKStep, SetPostprocessStepFn)(mem_, [](real, N_Vector, void*) { return 0; }));
+      return;
+    }
+    // All that the plugin takes: the hook, and the weights that define this problem's energy.
+    RFRK rf = nullptr;
+    check(RFRKAttachERKStep(mem_, Problem::rhs, 0, y_, &rf));
+    hook_ = Hook(rf);
+    check(RFRKSetWeights(rf, wave.weights(y_)));
+  }
+
+  void advance(int steps) {
+    const auto start = std::chrono::steady_clock::now();
+    const real tout = t_ + static_cast<real>(steps) * wave_.step();
+    check(RFRK_ARKODE(ERKStep, SetStopTime)(mem_, tout));
+    check(RFRK_ARKODE(ERKStep, Evolve)(mem_, tout, y_, &t_, ARK_NORMAL), "ERKStepEvolve");
+    elapsed_ += std::chrono::steady_clock::now() - start;
+  }
+
+  [[nodiscard]] double time() const { return t_; }
+  [[nodiscard]] double drift() const { return relative_change(wave_.energy(y_), start_energy_); }
+  [[nodiscard]] RFRK hook() const { return hook_; }
+  [[nodiscard]] double milliseconds() const { return elapsed_.count(); }
+  [[nodiscard]] double steps() const {
+    long count = 0;
+    check(RFRK_ARKODE(ERKStep, GetNumSteps)(mem_, &count));
+    return static_cast<double>(count);
+  }
+
+ private:
+  Wave& wave_;
+  Vector y_;
+  long double start_energy_;
+  ErkStep mem_;
+  Hook hook_;
+  real t_ = 0;
+  std::chrono::duration<double, std::milli> elapsed_{};
+};
+
+int run() {
+  const bool root = MpiSession::rank() == 0;
+  const Context context;
+  Wave wave(kCells, Partition::distributed(kCells));
+  Simulation plain(wave, context, false);
+  Simulation hooked(wave, context, true);
+  if (root) {
+    std::printf("Sound in a medium of varying density: %ld x %ld cells on %d rank(s), RK(4,4), "
+                "SUNDIALS %s\n\n%-28s %16s %16s\n",
+                long{kCells}, long{kCells}, MpiSession::size(), SUNDIALS_VERSION,
+                "relative energy drift", "ERKStep", "ERKStep + rfrk");
+  }
+  for (int report = 0; report < kReports; ++report) {
+    plain.advance(kStepsPerReport);
+    hooked.advance(kStepsPerReport);
+    const double without = plain.drift();
+    const double with = hooked.drift();
+    if (root) std::printf("  at t = %-19.3f %16.2e %16.2e\n", hooked.time(), without, with);
+    std::fflush(stdout);
+  }
+  if (root) {
+    std::printf("%-28s %16.6f %16.6f\n", "step size", plain.time() / plain.steps(),
+                hooked.time() / hooked.steps());
+    std::printf("%-28s %16.3f %16.3f\n\n", "time per step (ms)",
+                plain.milliseconds() / plain.steps(), hooked.milliseconds() / hooked.steps());
+    check(RFRKPrintAllStats(hooked.hook(), stdout, SUN_OUTPUTFORMAT_TABLE));
+  }
+  return std::abs(hooked.drift()) < 1e-13 ? 0 : 1;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) { return run_program(argc, argv, run); }

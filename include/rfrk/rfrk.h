@@ -1,0 +1,221 @@
+/* rfrk: relaxation-free Runge-Kutta for SUNDIALS ARKODE.
+ *
+ * Functions return 0 or one of ARKODE's non-negative flags on success, and a negative flag on
+ * failure: ARKODE's own where one fits, else an RFRK_ flag. A failure also leaves a message; see
+ * RFRKGetLastFailure. With a distributed vector, every rank makes the same calls. A handle
+ * belongs to one thread at a time. */
+#ifndef RFRK_RFRK_H
+#define RFRK_RFRK_H
+
+#include <arkode/arkode.h>
+#include <arkode/arkode_butcher.h>
+#include <arkode/arkode_butcher_erk.h>
+#include <arkode/arkode_mristep.h>
+#include <rfrk/export.h>
+#include <stdio.h>
+#include <sundials/sundials_nvector.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Too many steps in a row had no correction; the step is probably past the stability limit. */
+#define RFRK_NO_CORRECTION (-201)
+/* An inner product, entropy, invariant or gradient callback failed. */
+#define RFRK_CALLBACK_FAIL (-202)
+/* The application replaced the hook or its wrapper of the right-hand side. */
+#define RFRK_HOOK_DISPLACED (-203)
+/* The integrator's stages were not those of its table: a limiter, or an unknown order of calls. */
+#define RFRK_BAD_STAGES (-204)
+/* RFRK_MAX_HOOKS hooks are alive already. */
+#define RFRK_TOO_MANY_HOOKS (-205)
+/* This build of SUNDIALS lacks what the call needs. */
+#define RFRK_UNSUPPORTED (-206)
+
+#define RFRK_MAX_STAGES 64
+#define RFRK_MAX_HOOKS 2048
+
+/* ---- The correction: what is conserved, and how ---------------------------------------------- */
+
+typedef struct RFRK_* RFRK;
+
+typedef enum { RFRK_RELAXATION_FREE, RFRK_RELAXATION, RFRK_IDT, RFRK_NONE } RFRKMethod;
+typedef enum { RFRK_PATH_TUNED, RFRK_PATH_PORTABLE } RFRKVectorPath;
+
+/* Stores the inner product of x and y, summed over all ranks. Returns 0 on success. */
+typedef int (*RFRKDotProdFn)(N_Vector x, N_Vector y, sunrealtype* result, void* data);
+
+/* A functional of the whole state, and its gradient with respect to N_VDotProd. Both return 0 on
+ * success, a positive value if y is outside the functional's domain, and a negative one to end
+ * the run. These are the signatures of ARKRelaxFn and ARKRelaxJacFn. */
+typedef int (*RFRKFunctionalFn)(N_Vector y, sunrealtype* value, void* user_data);
+typedef int (*RFRKGradientFn)(N_Vector y, N_Vector gradient, void* user_data);
+
+/* Selects the method. The default is RFRK_RELAXATION_FREE; the others are for comparison.
+ * RFRK_RELAXATION moves t, so only RFRKStep, running on its own, takes it. */
+RFRK_EXPORT int RFRKSetMethod(RFRK rf, RFRKMethod method);
+
+/* Copies the multipliers k, one for each stage, with sum(k) = 0 and sum(k c) != 0. (0, NULL) restores
+ * the default. With RFRKStep, set the table first; a hook checks them in its next step. */
+RFRK_EXPORT int RFRKSetMultipliers(RFRK rf, int stages, const sunrealtype* k);
+
+/* The multipliers in use; k needs room for RFRK_MAX_STAGES. A hook knows them once it has taken a
+ * step. */
+RFRK_EXPORT int RFRKGetMultipliers(RFRK rf, int* stages, sunrealtype* k);
+
+/* Each of these two replaces the inner product; NULL restores the vector's own N_VDotProd. The
+ * weights, in sum(w x y), must be positive and are copied; set them again after a resize. */
+RFRK_EXPORT int RFRKSetDotProdFn(RFRK rf, RFRKDotProdFn dot, void* data);
+RFRK_EXPORT int RFRKSetWeights(RFRK rf, N_Vector weights);
+
+/* Declares the problem conservative, so that round-off does not pile up: the energy or entropy is
+ * pinned to its value at the last start, reset or resize. Switching it on counts as a start. */
+RFRK_EXPORT int RFRKSetConservative(RFRK rf, int enabled);
+
+/* How many steps in a row may go without a correction. The default is 10; 0 makes the first one
+ * fatal. */
+RFRK_EXPORT int RFRKSetMaxSkippedSteps(RFRK rf, int in_a_row);
+
+/* Puts a functional in the energy's place. It is conserved or dissipated as the problem dictates.
+ * Two NULLs go back to the energy. */
+RFRK_EXPORT int RFRKSetEntropyFn(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn gradient);
+
+/* Adds a functional to those held constant in the energy's place. m of them need a table that
+ * uses more than m stages. With RFRKStep, set the table first. */
+RFRK_EXPORT int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient);
+
+/* RFRK_PATH_PORTABLE keeps the library to N_Vector operations. RFRK_PATH_TUNED, the default, uses
+ * its own kernels where the vector and the inner product allow. The getter tells which is in use. */
+RFRK_EXPORT int RFRKSetVectorPath(RFRK rf, RFRKVectorPath path);
+RFRK_EXPORT int RFRKGetVectorPath(RFRK rf, RFRKVectorPath* path);
+
+/* For language bindings. Hands rhs_data to the right-hand side, and callback_data to the
+ * functionals and the post-processing function, in place of user_data. NULL keeps user_data. */
+RFRK_EXPORT int RFRKSetCallbackData(RFRK rf, void* rhs_data, void* callback_data);
+
+/* Where errors and the warning are printed. The default is stderr; NULL prints nothing. */
+RFRK_EXPORT int RFRKSetErrFile(RFRK rf, FILE* file);
+
+/* The last step's epsilon. Under RFRK_RELAXATION and RFRK_IDT it is gamma - 1, and with invariants
+ * it is the largest change of a weight. */
+RFRK_EXPORT int RFRKGetLastEpsilon(RFRK rf, sunrealtype* epsilon);
+
+/* The number of steps that had no correction and kept the table's own weights. */
+RFRK_EXPORT int RFRKGetNumSkippedSteps(RFRK rf, long* count);
+
+/* The latest failure of this handle or of its front end: 0 and "" if there was none. The message
+ * lives until the next failure. Either output may be NULL. */
+RFRK_EXPORT int RFRKGetLastFailure(RFRK rf, int* flag, const char** message);
+
+/* The message of the calling thread's latest failure, also of a call that had no valid handle. */
+RFRK_EXPORT const char* RFRKGetLastMessage(void);
+
+/* Prints the correction's statistics as a table or as one line of name,value pairs. */
+RFRK_EXPORT int RFRKPrintAllStats(RFRK rf, FILE* out, SUNOutputFormat format);
+
+/* Loads RFRK_SSP_2_2, RFRK_SSP_3_3, RFRK_RK_4_4, RFRK_BS_8_5, RFRK_SSP_10_4 or one of ARKODE's
+ * explicit tables. Returns NULL for an unknown name. Free it with ARKodeButcherTable_Free. */
+RFRK_EXPORT ARKodeButcherTable RFRKLoadTable(const char* name);
+
+/* ---- The hook, for an application that keeps its ARKODE integrator --------------------------- */
+
+/* Makes the integrator conserve energy, starting from (t0, y0). Its settings stay as they are,
+ * except that the hook takes the place of its step post-processing function. An ARKStep must be
+ * explicit and have no mass matrix. */
+RFRK_EXPORT int RFRKAttachERKStep(void* arkode_mem, ARKRhsFn f, sunrealtype t0, N_Vector y0,
+                                  RFRK* rf);
+RFRK_EXPORT int RFRKAttachARKStep(void* arkode_mem, ARKRhsFn fe, sunrealtype t0, N_Vector y0,
+                                  RFRK* rf);
+
+/* Restores the energy after each slow step of a conservative problem whose slow part fs is
+ * explicit. rfrkstep_mem is the RFRKStep behind the MRIStep's inner stepper. Its inner product
+ * serves unless the hook is given one of its own. */
+RFRK_EXPORT int RFRKAttachMRIStep(void* arkode_mem, ARKRhsFn fs, void* rfrkstep_mem, sunrealtype t0,
+                                  N_Vector y0, RFRK* rf);
+
+/* Call this in place of ERKStepReInit, ARKStepReInit or MRIStepReInit. */
+RFRK_EXPORT int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0);
+
+/* Call this in place of ARKODE's SetPostprocessStepFn. fn runs after the correction. */
+RFRK_EXPORT int RFRKSetPostprocessStepFn(RFRK rf, ARKPostProcessFn fn);
+
+/* Optional: calls the integrator's own Evolve. If the hook failed, it returns the hook's flag, and
+ * tret is the time that belongs to yout, where ARKODE gives the end of the failed step. */
+RFRK_EXPORT int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask);
+
+/* Frees a hook after the last Evolve, before or after its integrator, and sets *rf to NULL. A
+ * handle from RFRKStepGetCorrection is only set to NULL. */
+RFRK_EXPORT void RFRKFree(RFRK* rf);
+
+/* ---- RFRKStep, a fixed-step integrator with ERKStep's calls ---------------------------------- */
+
+/* Returns NULL on failure. The default table is RK(4,4). */
+RFRK_EXPORT void* RFRKStepCreate(ARKRhsFn f, sunrealtype t0, N_Vector y0, SUNContext ctx);
+
+/* Start again from a new state. ReInit also clears the counters; it and Reset clear the stop
+ * time. Resize clones y0 and so never calls `resize`; it ignores hscale, as a fixed-step ERKStep
+ * does. */
+RFRK_EXPORT int RFRKStepReInit(void* mem, ARKRhsFn f, sunrealtype t0, N_Vector y0);
+RFRK_EXPORT int RFRKStepReset(void* mem, sunrealtype tR, N_Vector yR);
+RFRK_EXPORT int RFRKStepResize(void* mem, N_Vector y0, sunrealtype hscale, sunrealtype t0,
+                               ARKVecResizeFn resize, void* resize_data);
+
+/* ARK_NORMAL advances to tout; a tout between two steps is reached by a side step that leaves the
+ * trajectory alone. ARK_ONE_STEP takes one step. After a failure, yout and tret hold the last good
+ * state and its time, and the run can go on from there. */
+RFRK_EXPORT int RFRKStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret,
+                               int itask);
+
+RFRK_EXPORT void RFRKStepFree(void** mem);
+
+/* Required. h may be negative. Step n ends at t + n h, t being the time of this call's state. */
+RFRK_EXPORT int RFRKStepSetFixedStep(void* mem, sunrealtype h);
+RFRK_EXPORT int RFRKStepSetUserData(void* mem, void* user_data);
+
+/* Commits a shorter step that ends at tstop, where Evolve returns ARK_TSTOP_RETURN. */
+RFRK_EXPORT int RFRKStepSetStopTime(void* mem, sunrealtype tstop);
+
+/* Limits the steps of one Evolve call. Zero or less, the default, means no limit. */
+RFRK_EXPORT int RFRKStepSetMaxNumSteps(void* mem, long mxsteps);
+
+/* Orders 2 to 5 select SSP(2,2), SSP(3,3), RK(4,4) and BS(8,5); higher ones ARKODE's Verner and
+ * Fehlberg tables. Zero or less restores the default. A table is copied. */
+RFRK_EXPORT int RFRKStepSetOrder(void* mem, int order);
+RFRK_EXPORT int RFRKStepSetTable(void* mem, ARKodeButcherTable table);
+RFRK_EXPORT int RFRKStepSetTableNum(void* mem, ARKODE_ERKTableID id);
+RFRK_EXPORT int RFRKStepSetTableName(void* mem, const char* name);
+
+/* fn runs after the correction of each committed step, and must fail on all ranks or on none. */
+RFRK_EXPORT int RFRKStepSetPostprocessStepFn(void* mem, ARKPostProcessFn fn);
+
+/* Side steps count in the evaluations only. The current time is the end of the last step. */
+RFRK_EXPORT int RFRKStepGetNumSteps(void* mem, long* nsteps);
+RFRK_EXPORT int RFRKStepGetNumRhsEvals(void* mem, long* nfevals);
+RFRK_EXPORT int RFRKStepGetCurrentTime(void* mem, sunrealtype* tcur);
+RFRK_EXPORT int RFRKStepGetLastStep(void* mem, sunrealtype* hlast);
+
+/* Prints the stepper's statistics and the correction's. */
+RFRK_EXPORT int RFRKStepPrintAllStats(void* mem, FILE* out, SUNOutputFormat format);
+
+/* The name of an ARK_ or RFRK_ flag. The caller frees it with free(). */
+RFRK_EXPORT char* RFRKStepGetReturnFlagName(long flag);
+
+/* The stepper's correction. It is borrowed, and freed with the stepper. */
+RFRK_EXPORT int RFRKStepGetCorrection(void* mem, RFRK* rf);
+
+/* ---- RFRKStep inside another SUNDIALS integrator --------------------------------------------- */
+
+/* The fast integrator of an MRIStep. Each interval is covered in equal steps no longer than the
+ * fixed step. Free it with MRIStepInnerStepper_Free; mem must outlive its use. */
+RFRK_EXPORT int RFRKStepCreateMRIStepInnerStepper(void* mem, MRIStepInnerStepper* stepper);
+
+/* The same for SplittingStep and ForcingStep: `stepper` is a SUNStepper*, to be freed with
+ * SUNStepper_Destroy. Returns RFRK_UNSUPPORTED before SUNDIALS 7.2. */
+struct SUNStepper_;
+RFRK_EXPORT int RFRKStepCreateSUNStepper(void* mem, struct SUNStepper_** stepper);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,83 @@
+# The kernels, compiled once for each instruction set. dispatch.cpp picks one at run time.
+set(kernel_objects)
+function(rfrk_add_kernels name source)
+  add_library(rfrk_${name} OBJECT ${source})
+  target_include_directories(rfrk_${name} PRIVATE .)
+  target_link_libraries(rfrk_${name} PRIVATE SUNDIALS::nvecserial)
+  target_compile_definitions(rfrk_${name} PRIVATE RFRK_KERNELS=${name})
+  target_compile_options(rfrk_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  set_target_properties(rfrk_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON
+                                                CXX_VISIBILITY_PRESET hidden)
+  set(kernel_objects ${kernel_objects} $<TARGET_OBJECTS:rfrk_${name}> PARENT_SCOPE)
+endfunction()
+rfrk_add_kernels(dispatch vector/dispatch.cpp)
+rfrk_add_kernels(baseline_kernels vector/kernels.cpp)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  rfrk_add_kernels(avx2_kernels vector/kernels.cpp -mavx2 -mfma)
+  rfrk_add_kernels(avx512_kernels vector/kernels.cpp -mavx512f -mfma)
+  target_compile_definitions(rfrk_dispatch PRIVATE RFRK_X86_KERNELS)
+endif()
+set(RFRK_KERNEL_OBJECTS ${kernel_objects} PARENT_SCOPE)
+
+add_library(rfrk
+  ${kernel_objects}
+  api/correction_api.cpp
+  api/hook_api.cpp
+  api/stepper_api.cpp
+  correction/correction.cpp
+  correction/energy.cpp
+  correction/functionals.cpp
+  correction/newton.cpp
+  correction/settings.cpp
+  correction/step.cpp
+  frontend/front_end.cpp
+  frontend/hook.cpp
+  frontend/host.cpp
+  frontend/mri_inner_stepper.cpp
+  frontend/multirate_hook.cpp
+  frontend/runge_kutta_hook.cpp
+  frontend/slot.cpp
+  frontend/stage_log.cpp
+  frontend/stepper.cpp
+  frontend/stepper_evolve.cpp
+  frontend/sun_stepper.cpp
+  method/dense.cpp
+  method/multipliers.cpp
+  method/named_tables.cpp
+  method/quadratic.cpp
+  method/scheme.cpp
+  method/table.cpp
+  support/error.cpp
+  vector/owned_vector.cpp
+  vector/portable.cpp
+  vector/space.cpp
+  vector/stock.cpp
+  vector/traits.cpp
+  vector/tuned.cpp)
+add_library(rfrk::rfrk ALIAS rfrk)
+
+target_include_directories(rfrk
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE .)
+target_compile_definitions(rfrk PRIVATE ${RFRK_FEATURES})
+find_library(RFRK_MATH_LIBRARY m)
+target_link_libraries(rfrk PUBLIC ${RFRK_PUBLIC_LIBRARIES} $<$<BOOL:${RFRK_MATH_LIBRARY}>:m>
+                           PRIVATE ${RFRK_PRIVATE_LIBRARIES})
+set_target_properties(rfrk PROPERTIES
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}
+  POSITION_INDEPENDENT_CODE ON
+  CXX_VISIBILITY_PRESET hidden
+  VISIBILITY_INLINES_HIDDEN ON
+  INSTALL_RPATH_USE_LINK_PATH ON
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(GenerateExportHeader)
+generate_export_header(rfrk EXPORT_FILE_NAME ${PROJECT_BINARY_DIR}/include/rfrk/export.h)
+# Hidden visibility alone would still export the standard library's templates.
+if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  target_link_options(rfrk PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+endif()

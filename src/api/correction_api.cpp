@@ -1,0 +1,115 @@
+// The C entry points of the correction. rfrk.h documents them.
+#include <algorithm>
+
+#include "api/handles.hpp"
+#include "method/named_tables.hpp"
+
+using namespace rfrk::detail;
+
+namespace {
+
+template <class Body>
+int on_correction(RFRK rf, const char* call, Body body) {
+  return call_on<FrontEnd>(rf, call, [&](FrontEnd& front) { body(front.correction()); });
+}
+
+}  // namespace
+
+int RFRKSetMethod(RFRK rf, RFRKMethod method) {
+  return on_correction(rf, __func__, [&](Correction& correction) {
+    correction.set_method(static_cast<RFRKMethod>(checked(method, RFRK_NONE, "RFRKMethod")));
+  });
+}
+
+int RFRKSetMultipliers(RFRK rf, int stages, const sunrealtype* k) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_multipliers(stages, k); });
+}
+
+int RFRKGetMultipliers(RFRK rf, int* stages, sunrealtype* k) {
+  return on_correction(rf, __func__, [&](Correction& c) {
+    const std::vector<real> multipliers = c.multipliers();
+    output(stages) = static_cast<int>(multipliers.size());
+    std::copy(multipliers.begin(), multipliers.end(), &output(k));
+  });
+}
+
+int RFRKSetDotProdFn(RFRK rf, RFRKDotProdFn dot, void* data) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_dot_product(dot, data); });
+}
+
+int RFRKSetWeights(RFRK rf, N_Vector weights) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_weights(weights); });
+}
+
+int RFRKSetConservative(RFRK rf, int enabled) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_conservative(enabled != 0); });
+}
+
+int RFRKSetMaxSkippedSteps(RFRK rf, int in_a_row) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_max_skipped(in_a_row); });
+}
+
+int RFRKSetEntropyFn(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn gradient) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_entropy({eta, gradient}); });
+}
+
+int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.add_invariant({g, gradient}); });
+}
+
+int RFRKSetVectorPath(RFRK rf, RFRKVectorPath path) {
+  return on_correction(rf, __func__, [&](Correction& c) {
+    c.space().set_portable(checked(path, RFRK_PATH_PORTABLE, "RFRKVectorPath") == RFRK_PATH_PORTABLE);
+  });
+}
+
+int RFRKGetVectorPath(RFRK rf, RFRKVectorPath* path) {
+  return on_correction(rf, __func__, [&](Correction& c) {
+    output(path) = c.space().tuned() ? RFRK_PATH_TUNED : RFRK_PATH_PORTABLE;
+  });
+}
+
+int RFRKSetCallbackData(RFRK rf, void* rhs_data, void* callback_data) {
+  return call_on<FrontEnd>(
+      rf, __func__, [&](FrontEnd& front) { front.set_callback_data(rhs_data, callback_data); });
+}
+
+int RFRKSetPostprocessStepFn(RFRK rf, ARKPostProcessFn fn) {
+  return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) { front.set_postprocess(fn); });
+}
+
+int RFRKSetErrFile(RFRK rf, FILE* file) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.log().set_file(file); });
+}
+
+int RFRKGetLastEpsilon(RFRK rf, sunrealtype* epsilon) {
+  return on_correction(rf, __func__,
+                       [&](Correction& c) { output(epsilon) = c.statistics().last_epsilon; });
+}
+
+int RFRKGetNumSkippedSteps(RFRK rf, long* count) {
+  return on_correction(rf, __func__, [&](Correction& c) { output(count) = c.statistics().skipped; });
+}
+
+int RFRKGetLastFailure(RFRK rf, int* flag, const char** message) {
+  return on_correction(rf, __func__, [&](Correction& c) {
+    if (flag != nullptr) *flag = c.log().flag();
+    if (message != nullptr) *message = c.log().message();
+  });
+}
+
+const char* RFRKGetLastMessage() { return FailureLog::thread_message(); }
+
+int RFRKPrintAllStats(RFRK rf, FILE* out, SUNOutputFormat format) {
+  return on_correction(rf, __func__, [&](Correction& c) {
+    Report report(format);
+    c.report(report);
+    report.print(out);
+  });
+}
+
+ARKodeButcherTable RFRKLoadTable(const char* name) {
+  ARKodeButcherTable table = nullptr;
+  call_alone(__func__, [&] { table = load_table(name).release(); });
+  return table;
+}

@@ -1,0 +1,62 @@
+// The linear system of one Newton iteration on functionals: which parts of a residual are worth
+// chasing, and the shortest step that removes them. Plain numbers only.
+#pragma once
+
+#include <vector>
+
+#include "method/dense.hpp"
+
+namespace rfrk::detail {
+
+class NewtonSystem {
+ public:
+  NewtonSystem(int functionals, int directions);
+
+  /// `gram` is the packed Gram matrix of the directions, then a slope, then the state.
+  void set_directions(const real* gram, real h);
+
+  /// For each functional, `products` has its derivative along each direction, its gradient's
+  /// squared length, and the sum of (gradient y)^2 over the `length` entries.
+  void set_gradients(const real* products, const real* values, sunindextype length);
+
+  /// Sets the step, in multiples of the directions. Returns false if nothing is worth chasing.
+  bool solve(const real* residual, real* step) const;
+
+  /// The residual's length in units of the functionals' round-off.
+  [[nodiscard]] real merit(const real* residual) const;
+
+  /// Whether x moves the state no farther than a step does. A root beyond belongs to another branch.
+  [[nodiscard]] bool within_reach(const real* x) const;
+
+  /// Whether rounding in the functionals could, at worst, explain the residual.
+  [[nodiscard]] bool may_be_noise(const real* residual) const;
+
+  /// Whether the residual may be noise, or else is no worse than `before` beyond round-off.
+  [[nodiscard]] bool is_harmless(const real* residual, const real* before) const;
+
+  /// The change in functional i, now at `value`, that only a replaced state explains.
+  [[nodiscard]] real jump(int i, real value) const;
+
+ private:
+  struct RoundOff {
+    real scale = 0;     ///< the size of the terms that make up the value
+    real usual = 0;     ///< no smaller residual is chased
+    real idle = 0;      ///< no smaller one is chased along a direction that barely changes it
+    real worst = 0;     ///< what a plain sum over all entries can lose
+    real gradient = 0;  ///< the gradient's length
+  };
+
+  [[nodiscard]] bool worth_chasing(int row, real part, real singular_value) const;
+
+  int m_;
+  int n_;
+  std::vector<real> gram_;
+  Matrix basis_;             ///< unit vectors, as combinations of the directions
+  std::vector<real> blur_;   ///< the share of rounding noise in each unit vector
+  real reach_ = 0;
+  std::vector<RoundOff> round_off_;
+  Matrix jacobian_;  ///< in the unit vectors and in units of round-off, with orthogonal rows
+  Matrix rotation_;
+};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,147 @@
+// The correction's settings, and which of them go together.
+#include "correction/correction.hpp"
+#include "method/multipliers.hpp"
+#include "method/named_tables.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+void refuse_if(bool wanted, const char* what, const char* reason) {
+  if (wanted && reason != nullptr) fail(ARK_ILL_INPUT, "%s is refused: %s", what, reason);
+}
+
+}  // namespace
+
+void Correction::check(const Settings& settings, const Refusals& refusals) const {
+  refuse_if(settings.method == RFRK_RELAXATION, "RFRK_RELAXATION", refusals.relaxation);
+  refuse_if(settings.method == RFRK_IDT, "RFRK_IDT", refusals.idt);
+  refuse_if(settings.conservative, "pinning with RFRKSetConservative", refusals.pinning);
+  refuse_if(!settings.conservative, "switching pinning off", refusals.unpinning);
+  refuse_if(!settings.multipliers.empty(), "setting multipliers", refusals.multipliers);
+  refuse_if(settings.entropy, "an entropy", refusals.entropy);
+  refuse_if(settings.invariants() > 0, "an invariant", refusals.invariants);
+  if (settings.functionals.empty()) return;
+  refuse_if(settings.relaxation(), "an entropy or invariant under RFRK_RELAXATION or RFRK_IDT",
+            "those methods serve the energy alone; use RFRK_RELAXATION_FREE");
+  refuse_if(space_.traits().dot == nullptr && space_.traits().shape.global < 0,
+            "an entropy or invariant", "its gradient needs N_VDotProd, which the vector lacks");
+}
+
+void Correction::check_invariants_fit(const Settings& settings) const {
+  const int wanted = settings.invariants();
+  const int stages = table_ ? static_cast<int>(table_->used_stages().size()) : kMaxStages;
+  if (wanted < stages) return;
+  const char* name = table_with_more_stages_than(wanted);
+  fail(ARK_ILL_INPUT,
+       "%d invariants need a table that uses more than %d stages, but this one uses %d; set %s "
+       "first",
+       wanted, wanted, stages, name != nullptr ? name : "a table of your own with enough stages");
+}
+
+void Correction::invalidate() {
+  functionals_.reset();
+  scheme_.reset();
+}
+
+void Correction::adopt(Settings settings) {
+  check(settings, refusals_);
+  settings_ = std::move(settings);
+  space_.set_metric_in_use(!has_functionals());
+  invalidate();
+}
+
+void Correction::set_refusals(const Refusals& refusals) {
+  check(settings_, refusals);
+  refusals_ = refusals;
+}
+
+void Correction::set_table(Table table) {
+  table_ = std::move(table);
+  invalidate();
+}
+
+void Correction::set_method(RFRKMethod method) {
+  Settings next = settings_;
+  next.method = method;
+  const bool was_off = settings_.method == RFRK_NONE;
+  adopt(std::move(next));
+  if (was_off) restart();
+}
+
+void Correction::set_multipliers(int stages, const real* k) {
+  Settings next = settings_;
+  next.multipliers.clear();
+  if (k == nullptr && stages != 0) {
+    fail(ARK_ILL_INPUT, "the multipliers are NULL; to restore the default, pass 0 stages too");
+  }
+  if (k != nullptr) {
+    if (stages < 2 || stages > kMaxStages) {
+      fail(ARK_ILL_INPUT, "multipliers for %d stages were given; a table has 2 to %d", stages,
+           kMaxStages);
+    }
+    next.multipliers.assign(k, k + stages);
+    check_multipliers(next.multipliers);
+    if (own_vectors_ && table_) check_multipliers_fit(next.multipliers, *table_);
+  }
+  adopt(std::move(next));
+}
+
+void Correction::set_dot_product(RFRKDotProdFn dot, void* data) {
+  space_.set_callback(dot, data);
+  memory_.energy = pending_.energy = EnergyLedger();
+}
+
+void Correction::set_weights(N_Vector weights) {
+  if (weights != nullptr && own_vectors_) {
+    check_vector(weights, "the weight vector");
+    if (!space_.fits_everywhere(weights, weights)) {
+      fail(ARK_ILL_INPUT, "the weights have another length or type than the state");
+    }
+  }
+  space_.set_weights(weights);
+  memory_.energy = pending_.energy = EnergyLedger();
+}
+
+void Correction::set_conservative(bool enabled) {
+  if (enabled == settings_.conservative) return;
+  Settings next = settings_;
+  next.conservative = enabled;
+  adopt(std::move(next));
+  if (settings_.invariants() == 0) restart();
+}
+
+void Correction::set_max_skipped(int in_a_row) {
+  if (in_a_row < 0) {
+    fail(ARK_ILL_INPUT, "the limit on skipped steps is %d; it must not be negative", in_a_row);
+  }
+  max_skipped_ = in_a_row;
+}
+
+void Correction::set_entropy(Functional entropy) {
+  if ((entropy.value == nullptr) != (entropy.gradient == nullptr)) {
+    fail(ARK_ILL_INPUT, "one of the entropy and its gradient is NULL; give both, or neither");
+  }
+  if (entropy.value == nullptr && !settings_.entropy) return;
+  refuse_if(settings_.invariants() > 0, "an entropy beside invariants",
+            "the two do not mix; add a conserved entropy with RFRKAddInvariant");
+  Settings next = settings_;
+  next.entropy = entropy.value != nullptr;
+  next.functionals.assign(next.entropy ? 1 : 0, entropy);
+  adopt(std::move(next));
+  restart();
+}
+
+void Correction::add_invariant(Functional invariant) {
+  if (invariant.value == nullptr || invariant.gradient == nullptr) {
+    fail(ARK_ILL_INPUT, "the invariant or its gradient is NULL");
+  }
+  refuse_if(settings_.entropy, "an invariant beside an entropy",
+            "the two do not mix; add a conserved entropy with RFRKAddInvariant too");
+  Settings next = settings_;
+  next.functionals.push_back(invariant);
+  if (own_vectors_ || next.invariants() >= kMaxStages) check_invariants_fit(next);
+  adopt(std::move(next));
+  restart();
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,33 @@
+#include "correction/step.hpp"
+
+#include "support/error.hpp"
+
+namespace rfrk::detail {
+
+void raise_alarms(const Alarms& alarms, const Step& step) {
+  if (alarms.has(Alarm::rhs_failed)) {
+    fail(ARK_RHSFUNC_FAIL, "the right-hand side failed on some rank in the step from t = %g",
+         shown(step.t));
+  }
+  if (alarms.has(Alarm::callback_failed)) {
+    fail(RFRK_CALLBACK_FAIL, "the inner product callback failed in the step from t = %g",
+         shown(step.t));
+  }
+  if (alarms.has(Alarm::stage_changed)) {
+    fail(RFRK_BAD_STAGES,
+         "a stage state was changed in the step from t = %g, by a limiter or a stage "
+         "post-processing function, which voids the conservation; apply it after the step with "
+         "RFRKSetPostprocessStepFn, or pin a conservative problem with RFRKSetConservative",
+         shown(step.t));
+  }
+}
+
+void fail_not_finite(const Step& step) {
+  fail(ARK_RHSFUNC_FAIL,
+       "the right-hand side, the state or their inner product is not finite (NaN, infinite, or too "
+       "large to square) in the step from t = %g with h = %g; if the solution blew up, h is past "
+       "the table's stability limit",
+       shown(step.t), shown(step.h));
+}
+
+}  // namespace rfrk::detail

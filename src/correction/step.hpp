@@ -1,0 +1,50 @@
+// What a front end hands to the correction, and what it gets back.
+#pragma once
+
+#include "vector/space.hpp"
+
+namespace rfrk::detail {
+
+struct Step {
+  real t = 0;  ///< where the step starts
+  real h = 0;
+
+  /// The slopes of the scheme's stages, and after them the state.
+  const N_Vector* vectors = nullptr;
+
+  /// The state is the table's own result (a hook), not the start (RFRKStep).
+  bool at_end = false;
+
+  /// The application may have replaced the state since the last step.
+  bool may_jump = false;
+
+  /// A vector that the correction may overwrite, if the front end has one to spare.
+  N_Vector scratch = nullptr;
+
+  Alarms alarms;
+};
+
+struct Outcome {
+  enum class Kind {
+    corrected,
+    idle,    ///< left alone, with nothing beyond round-off to correct
+    skipped  ///< left alone, for want of a root
+  };
+
+  Kind kind = Kind::corrected;
+  real epsilon = 0;
+
+  /// The corrected state, if finding the correction has formed it already.
+  N_Vector state = nullptr;
+
+  /// The reason for a skip, as it fits into a message.
+  const char* cause = "no real correction";
+};
+
+/// Fails if any rank raised an alarm that ends the step.
+void raise_alarms(const Alarms& alarms, const Step& step);
+
+/// Fails because of values that are not finite.
+[[noreturn]] void fail_not_finite(const Step& step);
+
+}  // namespace rfrk::detail

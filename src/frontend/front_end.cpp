@@ -1,0 +1,27 @@
+#include "frontend/front_end.hpp"
+
+namespace rfrk::detail {
+
+void FrontEnd::postprocess(real t, N_Vector y, void* user_data) const {
+  const int code = has_postprocess() ? postprocess_(t, y, callback_data(user_data)) : 0;
+  if (code != 0) {
+    fail(ARK_POSTPROCESS_STEP_FAIL, "the step post-processing function returned %d at t = %g", code,
+         shown(t));
+  }
+}
+
+void check_state(real t, N_Vector y) {
+  if (!std::isfinite(t)) fail(ARK_ILL_INPUT, "the initial time is %g; it must be finite", shown(t));
+  check_vector(y, "the initial state");
+}
+
+void check_problem(ARKRhsFn f, real t0, N_Vector y0) {
+  if (f == nullptr) fail(ARK_ILL_INPUT, "the right-hand side function is NULL");
+  check_state(t0, y0);
+}
+
+void fail_rhs(int code, real t) {
+  fail(ARK_RHSFUNC_FAIL, "the right-hand side failed, returning %d, at t = %g", code, shown(t));
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,64 @@
+// What every front end has: a correction and the application's callbacks. This is what an RFRK
+// handle points to.
+#pragma once
+
+#include <cstdint>
+
+#include "correction/correction.hpp"
+
+struct RFRK_ {
+  /// Tells our handles from foreign pointers, such as another integrator's memory.
+  enum class Tag : std::uint64_t {
+    freed = 0,
+    stepper = 0x5246524b53544550,  // "RFRKSTEP"
+    hook = 0x5246524b484f4f4b      // "RFRKHOOK"
+  };
+  Tag tag;
+};
+
+namespace rfrk::detail {
+
+class FrontEnd : public RFRK_ {
+ public:
+  FrontEnd(const FrontEnd&) = delete;
+  FrontEnd& operator=(const FrontEnd&) = delete;
+
+  Correction& correction() { return correction_; }
+  FailureLog& log() { return correction_.log(); }
+  void set_postprocess(ARKPostProcessFn fn) { postprocess_ = fn; }
+  void set_callback_data(void* rhs_data, void* callback_data) {
+    rhs_data_ = rhs_data;
+    callback_data_ = callback_data;
+  }
+
+ protected:
+  FrontEnd(Tag kind, ARKRhsFn f, N_Vector like)
+      : RFRK_{kind}, f_(f), correction_(like, kind == Tag::stepper) {}
+  // The store is volatile so that the compiler keeps it.
+  ~FrontEnd() { *static_cast<volatile Tag*>(&tag) = Tag::freed; }
+
+  void set_rhs(ARKRhsFn f) { f_ = f; }
+  int call_rhs(real t, N_Vector y, N_Vector slope, void* user_data) const {
+    return f_(t, y, slope, rhs_data_ != nullptr ? rhs_data_ : user_data);
+  }
+  [[nodiscard]] void* callback_data(void* user_data) const {
+    return callback_data_ != nullptr ? callback_data_ : user_data;
+  }
+  [[nodiscard]] bool has_postprocess() const { return postprocess_ != nullptr; }
+  void postprocess(real t, N_Vector y, void* user_data) const;
+
+ private:
+  ARKRhsFn f_;
+  Correction correction_;
+  ARKPostProcessFn postprocess_ = nullptr;
+  void* rhs_data_ = nullptr;
+  void* callback_data_ = nullptr;
+};
+
+/// Fails unless these make an initial value problem.
+void check_problem(ARKRhsFn f, real t0, N_Vector y0);
+void check_state(real t, N_Vector y);
+
+[[noreturn]] void fail_rhs(int code, real t);
+
+}  // namespace rfrk::detail

@@ -1,0 +1,14 @@
+// RFRKStep behind the two interfaces through which SUNDIALS nests integrators.
+#pragma once
+
+#include "frontend/stepper.hpp"
+
+namespace rfrk::detail {
+
+/// What a stepper cannot honour inside another integrator, with or without a forcing term.
+Refusals inner_refusals(bool forced);
+
+MRIStepInnerStepper create_mri_inner_stepper(Stepper& stepper);
+SUNStepper_* create_sun_stepper(Stepper& stepper);
+
+}  // namespace rfrk::detail

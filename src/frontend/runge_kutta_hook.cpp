@@ -1,0 +1,167 @@
+#include "frontend/runge_kutta_hook.hpp"
+
+#include <utility>
+
+#include "support/compat.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+/// Looking for a limiter costs a few products, so only one step in this many does.
+constexpr int kAuditInterval = 32;
+
+}  // namespace
+
+RungeKuttaHook::RungeKuttaHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0)
+    : Hook(host, f, y0) {
+  Refusals refusals;
+  refusals.relaxation = "it moves t, which a hook cannot; use RFRKStep";
+  correction().set_refusals(refusals);
+  host.check_module();
+  host.check_no_mass_matrix();
+  // Only ReInit can swap the wrapper in, and it clears the stop time.
+  const std::optional<real> stop_time = host.stop_time();
+  reinit(f, t0, y0);
+  if (stop_time) host.require(host.module().set_stop_time(host.memory(), *stop_time), "SetStopTime");
+}
+
+void RungeKuttaHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
+  check_problem(f, t0, y0);
+  host().require(host().module().reinit(host().memory(), slot().rhs(), t0, y0), "ReInit");
+  set_rhs(f);
+  begin(t0);
+  correction().space().notice_override(y0);
+  stage_log_.clear();
+  checked_ = last_slope_pending_ = false;
+  until_audit_ = 0;
+}
+
+const Table& RungeKuttaHook::current_table() {
+  const std::optional<Table>& known = correction().table();
+  ARKodeButcherTable table = host().table();
+  if (!known || !known->equals(table)) {
+    Table checked(table);
+    fsal_ = checked.fsal();
+    correction().set_table(std::move(checked));
+  }
+  return *known;  // NOLINT(bugprone-unchecked-optional-access): just set
+}
+
+bool RungeKuttaHook::auditing() {
+  return until_audit_ == 0 && correction().trusts_stages() &&
+         correction().space().traits().dot != nullptr;
+}
+
+int RungeKuttaHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
+  check_not_displaced();
+  if (!checked_) {
+    host().check_no_mass_matrix();
+    checked_ = true;
+  }
+  const int code = call_rhs(t, y, slope, user_data);
+  // The initial step estimate and dense output evaluate away from the integrator's own time.
+  const bool is_stage = t == host().time();
+  StageLog::Call call{slope, t, true};
+  if (code != 0) {
+    // The initial step estimate may try again.
+    if (!is_stage) return code;
+    if (!review_last_step()) notice_start(stage_log_.fresh_start(call).value_or(start_time()));
+    fail_rhs(code, t);
+  }
+  if (!is_stage || std::exchange(last_slope_pending_, false)) return 0;
+
+  if (auditing()) {
+    Space& space = correction().space();
+    space.prepare(y);
+    space.backend().dots(slope, &y, 1, &call.rate);
+    call.audited = true;
+  }
+  stage_log_.record(call);
+  return 0;
+}
+
+/// Compares <y_s, f_s> of the last stage with what the table makes of y_s. That product is where a
+/// changed stage state enters the energy identity.
+bool RungeKuttaHook::stage_was_changed(const Table& table, const StageLog::Stages& stages, real h,
+                                       N_Vector y) {
+  int last = stages.count - 1;
+  while (last > 1 && table.b(last) == 0) --last;
+  const StageLog::Call& call = stage_log_.stage(stages, last);
+  if (!call.audited) return false;
+
+  Space& space = correction().space();
+  std::array<N_Vector, kMaxStages + 1> vectors{};
+  std::array<real, kMaxStages + 1> products{};
+  for (int j = 0; j < stages.count; ++j) vectors[j] = stage_log_.stage(stages, j).slope;
+  vectors[stages.count] = y;
+  space.backend().dots(call.slope, vectors.data(), stages.count + 1, products.data());
+  real y_square = 0;
+  space.backend().dots(y, &y, 1, &y_square);
+
+  real rate = products[stages.count];
+  real size = std::sqrt(y_square) * std::sqrt(products[last]) + std::abs(call.rate);
+  for (int j = 0; j < stages.count; ++j) {
+    const real term = h * (table.a(last, j) - table.b(j)) * products[j];
+    rate += term;
+    size += std::abs(term);
+  }
+  const auto entries = static_cast<real>(shape_of(y).global);
+  return std::abs(rate - call.rate) >
+         std::max(half_precision(), 4 * entries * kEps) * size + kTiny / kEps;
+}
+
+void RungeKuttaHook::notice_start(real t) {
+  if (t == start_time()) return;
+  set_start_time(t);
+  correction().restart();
+  correction().end_skip_run();
+}
+
+void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
+  if (!stage_log_.any_fresh()) {
+    set_start_time(std::numeric_limits<real>::quiet_NaN());
+    fail(RFRK_HOOK_DISPLACED,
+         "the hook saw no slope of the step to t = %g, so %sReInit has displaced its wrapper of "
+         "the right-hand side; call RFRKReInit instead",
+         shown(t), host().module().name);
+  }
+  const Table& table = current_table();
+  const StageLog::Stages stages = stage_log_.recognise(table, start_time(), t);
+  stage_log_.close(stages);
+  notice_start(stages.start);
+
+  correction().space().notice_override(y);
+  const Scheme& scheme = correction().prepare(y);
+  if (scheme.stage(scheme.size() - 1) >= stages.count) {
+    fail(RFRK_BAD_STAGES,
+         "this SUNDIALS evaluates the table's last stage after the hook, so that stage's "
+         "multiplier must be zero");
+  }
+  std::array<N_Vector, kMaxStages + 1> vectors;
+  for (int i = 0; i < scheme.size(); ++i) vectors[i] = stage_log_.stage(stages, scheme.stage(i)).slope;
+  vectors[scheme.size()] = y;
+
+  Step step;
+  step.t = stages.start;
+  // The difference of the times has lost digits; ARKODE's own h ignores a stop time in 6.4.
+  step.h = host().step_size();
+  if (step.t + step.h != t) step.h = t - step.t;
+  step.vectors = vectors.data();
+  step.at_end = step.may_jump = true;
+  if (auditing()) step.alarms.set(Alarm::stage_changed, stage_was_changed(table, stages, step.h, y));
+
+  const Outcome outcome = correction().solve(step, callback_data(user_data));
+  correction().judge(outcome, step);
+  correction().apply(step, outcome, y);
+  postprocess(t, y, user_data);
+
+  last_slope_pending_ = stages.count < table.stages();
+  const bool moved = outcome.epsilon != 0 || has_postprocess();
+  if (compat::kReusesLastSlope && fsal_ && moved && !last_slope_pending_) {
+    const int code = call_rhs(t, y, stage_log_.stage(stages, stages.count - 1).slope, user_data);
+    if (code != 0) fail_rhs(code, t);
+  }
+  until_audit_ = (until_audit_ + kAuditInterval - 1) % kAuditInterval;
+}
+
+}  // namespace rfrk::detail

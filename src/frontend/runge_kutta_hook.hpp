@@ -1,0 +1,30 @@
+// The hook on an ERKStep or an explicit ARKStep.
+#pragma once
+
+#include "frontend/hook.hpp"
+#include "frontend/stage_log.hpp"
+
+namespace rfrk::detail {
+
+class RungeKuttaHook final : public Hook {
+ public:
+  RungeKuttaHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0);
+  void reinit(ARKRhsFn f, real t0, N_Vector y0) override;
+
+ private:
+  int evaluate(real t, N_Vector y, N_Vector slope, void* user_data) override;
+  void correct(real t, N_Vector y, void* user_data) override;
+
+  const Table& current_table();
+  void notice_start(real t);
+  [[nodiscard]] bool auditing();
+  bool stage_was_changed(const Table& table, const StageLog::Stages& stages, real h, N_Vector y);
+
+  StageLog stage_log_;
+  bool checked_ = false;             ///< the settings that can follow attaching have been looked at
+  bool last_slope_pending_ = false;  ///< the next call is the FSAL stage of a corrected step
+  bool fsal_ = false;
+  int until_audit_ = 0;
+};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,26 @@
+// ARKODE gives its callbacks nothing but the application's user_data, which must stay the
+// application's. So each hook rents a pair of functions that know it by their own address.
+#pragma once
+
+#include "support/real.hpp"
+
+namespace rfrk::detail {
+
+class Hook;
+
+class Slot {
+ public:
+  /// Fails if all RFRK_MAX_HOOKS slots are taken.
+  explicit Slot(Hook& hook);
+  ~Slot();
+  Slot(const Slot&) = delete;
+  Slot& operator=(const Slot&) = delete;
+
+  [[nodiscard]] ARKRhsFn rhs() const;
+  [[nodiscard]] ARKPostProcessFn step_hook() const;
+
+ private:
+  int index_ = -1;
+};
+
+}  // namespace rfrk::detail

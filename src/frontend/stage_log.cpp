@@ -1,0 +1,59 @@
+#include "frontend/stage_log.hpp"
+
+#include <algorithm>
+
+#include "support/error.hpp"
+
+namespace rfrk::detail {
+
+void StageLog::record(const Call& call) {
+  if (size_ == 0) first_slope_ = call.slope;
+  int at = 0;
+  while (at < size_ && calls_[at].slope != call.slope) ++at;
+  if (at == size_ && size_ < static_cast<int>(calls_.size())) ++size_;
+  for (at = std::min(at, size_ - 1); at > 0; --at) calls_[at] = calls_[at - 1];
+  calls_[0] = call;
+}
+
+bool StageLog::fits(const Table& table, const Stages& stages, real end) const {
+  const real h = end - stages.start;
+  // ARKODE moves a step's end by up to 100 units of round-off to meet a stop time.
+  const real slack = 256 * kEps * (std::abs(stages.start) + std::abs(end));
+  for (int i = 1; i < stages.count; ++i) {
+    const Call& call = stage(stages, i);
+    const real error = std::abs(call.t - (stages.start + table.c(i) * h));
+    if (!call.fresh || !(error <= slack * (1 + std::abs(table.c(i))))) return false;
+  }
+  return true;
+}
+
+StageLog::Stages StageLog::recognise(const Table& table, real known_start, real end) const {
+  // From 7.7 on, the hook comes before a first-same-as-last table's last stage.
+  for (const int count : {table.stages(), table.stages() - 1}) {
+    if (count > size_ || (count < table.stages() && !table.fsal())) continue;
+    const Call& first = calls_[count - 1];
+    const Stages stages{count, first.fresh ? first.t : known_start};
+    if (fits(table, stages, end)) return stages;
+  }
+  const auto fresh = std::count_if(calls_.begin(), calls_.begin() + size_,
+                                   [](const Call& call) { return call.fresh; });
+  fail(RFRK_BAD_STAGES,
+       "the %d slopes evaluated for the step to t = %g are not the stages of its %d-stage table; "
+       "ARKODE's own relaxation must be off, and this SUNDIALS may order its calls in a new way",
+       static_cast<int>(fresh), shown(end), table.stages());
+}
+
+std::optional<real> StageLog::fresh_start(const Call& next) const {
+  if (size_ == 0 || next.slope == first_slope_) return next.t;
+  for (int i = 0; i < size_ && calls_[i].fresh; ++i) {
+    if (calls_[i].slope == first_slope_) return calls_[i].t;
+  }
+  return std::nullopt;
+}
+
+void StageLog::close(const Stages& stages) {
+  first_slope_ = stage(stages, 0).slope;
+  for (int i = 0; i < size_; ++i) calls_[i].fresh = false;
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,55 @@
+// Finds the slopes of a step among ARKODE's calls of the right-hand side. It keeps handles only.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "method/table.hpp"
+
+namespace rfrk::detail {
+
+/// ARKODE evaluates each stage into a vector of its own. So the latest call for each vector, taken
+/// from the most recent backwards, gives the last attempt's stages and then its first slope,
+/// however long ago that was evaluated and however many attempts were rejected.
+class StageLog {
+ public:
+  struct Call {
+    N_Vector slope = nullptr;
+    real t = 0;
+    bool fresh = false;  ///< made since the last step
+    bool audited = false;
+    real rate = 0;  ///< if audited, this rank's share of <y, f(y)>
+  };
+
+  struct Stages {
+    int count = 0;  ///< all of the table's, or one fewer if the last is still to come
+    real start = 0;
+  };
+
+  void clear() { size_ = 0; }
+  void record(const Call& call);
+  [[nodiscard]] bool any_fresh() const { return size_ > 0 && calls_[0].fresh; }
+
+  /// Matches the calls with a step of `table` that ends at `end`. The step starts at
+  /// `known_start` unless a fresh first slope says otherwise. Fails if they do not fit.
+  [[nodiscard]] Stages recognise(const Table& table, real known_start, real end) const;
+
+  [[nodiscard]] const Call& stage(const Stages& stages, int i) const {
+    return calls_[stages.count - 1 - i];
+  }
+
+  /// Ends the step: its calls are no longer fresh.
+  void close(const Stages& stages);
+
+  /// The time of a first slope evaluated since the last step, `next` being the call under way.
+  [[nodiscard]] std::optional<real> fresh_start(const Call& next) const;
+
+ private:
+  [[nodiscard]] bool fits(const Table& table, const Stages& stages, real end) const;
+
+  std::array<Call, kMaxStages + 1> calls_{};
+  int size_ = 0;
+  N_Vector first_slope_ = nullptr;
+};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,186 @@
+// RFRKStep's set-up, and one step.
+#include "frontend/stepper.hpp"
+
+#include <utility>
+
+#include "method/named_tables.hpp"
+
+namespace rfrk::detail {
+
+Stepper::Stepper(ARKRhsFn f, real t0, N_Vector y0, SUNContext context)
+    : FrontEnd(Tag::stepper, f, y0), context_(context) {
+  space().prepare(y0);
+  state_ = space().backend().create(y0);
+  stage_ = space().backend().create(y0);
+  reset(t0, y0);
+  set_table(load_table(table_of_order(0)).get());
+  prepare();
+}
+
+Stepper::~Stepper() {
+  if (outer_hook_ != nullptr) outer_hook_->inner_stepper_freed();
+}
+
+void Stepper::require_fit(N_Vector v, const char* name) {
+  if (v == nullptr || v->ops == nullptr) fail(ARK_ILL_INPUT, "%s is NULL", name);
+  if (!space().fits(v)) {
+    fail(ARK_ILL_INPUT, "%s has another length or type than the state; RFRKStepResize changes that",
+         name);
+  }
+  space().notice_override(v);
+  space().prepare(state());
+}
+
+void Stepper::take_state(real t, N_Vector y) {
+  check_state(t, y);
+  require_fit(y, "the new state");
+  space().combine(state(), y);
+  grid_.restart(t);
+  stop_time_.reset();
+  state_replaced_ = true;
+}
+
+void Stepper::reset(real t, N_Vector y) {
+  take_state(t, y);
+  correction().restart();
+  correction().end_skip_run();
+}
+
+void Stepper::reinit(ARKRhsFn f, real t0, N_Vector y0) {
+  check_problem(f, t0, y0);
+  reset(t0, y0);
+  set_rhs(f);
+  correction().clear_statistics();
+  steps_ = evaluations_ = 0;
+  last_step_ = 0;
+}
+
+void Stepper::resize(real t, N_Vector y) {
+  check_state(t, y);
+  slopes_.clear();
+  try {
+    space().bind(y);
+    space().prepare(y);
+    OwnedVector state = space().backend().create(y);
+    stage_ = space().backend().create(y);
+    state_ = std::move(state);
+  } catch (...) {
+    space().bind(state());
+    throw;
+  }
+  const std::optional<real> stop_time = stop_time_;
+  reset(t, y);
+  stop_time_ = stop_time;
+}
+
+void Stepper::set_table(ARKodeButcherTable table) { correction().set_table(Table(table)); }
+
+void Stepper::set_fixed_step(real h) {
+  if (!std::isfinite(h) || h == 0) {
+    fail(ARK_ILL_INPUT, "the step size is %g; it must be finite and not zero", shown(h));
+  }
+  grid_.set_step(h);
+}
+
+void Stepper::set_stop_time(real t) {
+  if (std::isnan(t)) fail(ARK_ILL_INPUT, "the stop time is NaN");
+  stop_time_ = t;
+}
+
+void Stepper::set_forcing(const Forcing& forcing) {
+  if (forcing.count > kMaxStages) {
+    fail(ARK_ILL_INPUT, "the forcing has %d terms; the limit is %d", forcing.count, kMaxStages);
+  }
+  forcing_ = forcing;
+}
+
+void Stepper::prepare() {
+  scheme_ = &correction().prepare(state());
+  const int s = scheme_->size();
+  if (static_cast<int>(slopes_.size()) == s) return;
+  if (static_cast<int>(slopes_.size()) > s) slopes_.resize(s);
+  while (static_cast<int>(slopes_.size()) < s) slopes_.push_back(space().backend().create(state()));
+  for (int j = 0; j < s; ++j) vectors_[j] = slopes_[j].get();
+}
+
+void Stepper::full_rhs(real t, N_Vector y, N_Vector slope) {
+  ++evaluations_;
+  const int code = call_rhs(t, y, slope, user_data_);
+  if (code != 0) fail_rhs(code, t);
+}
+
+void Stepper::add_forcing(real t, N_Vector slope) {
+  if (forcing_.count == 0) return;
+  Terms terms;
+  real power = 1;
+  for (int i = 0; i < forcing_.count; ++i) {
+    // A constant forcing comes with a scale of zero.
+    if (i > 0) power *= (t - forcing_.shift) / forcing_.scale;
+    terms.add(power, forcing_.vectors[i]);
+  }
+  space().prepare(state());
+  space().combine(slope, slope, terms);
+}
+
+void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
+  ++evaluations_;
+  const int code = call_rhs(t, y, slope, user_data_);
+  if (code == 0) return add_forcing(t, slope);
+  if (!space().traits().distributed) fail_rhs(code, t);
+  // The other ranks may be waiting in the next stage's halo exchange, so this one goes on to the
+  // step's reduction, which tells them.
+  alarms.set(Alarm::rhs_failed);
+  space().combine(slope, nullptr);
+}
+
+Stepper::Trial Stepper::compute(real h) {
+  const Scheme& scheme = *scheme_;
+  Trial trial;
+  Step& step = trial.step;
+  step.t = time();
+  step.h = h;
+  step.vectors = vectors_.data();
+  step.may_jump = state_replaced_;
+  step.scratch = stage_.get();
+
+  // y_i = u + h sum a_ij f_j and f_i = f(t + c_i h, y_i)
+  evaluate(step.t, state(), vectors_[0], step.alarms);
+  for (int i = 1; i < scheme.size(); ++i) {
+    space().combine(stage_.get(), state(), Terms(h, scheme.row(i), vectors_.data(), i));
+    evaluate(step.t + scheme.c(i) * h, stage_.get(), vectors_[i], step.alarms);
+  }
+  vectors_[scheme.size()] = state();
+  trial.outcome = correction().solve(step, callback_data(user_data_));
+  return trial;
+}
+
+void Stepper::commit(const Trial& trial, real end) {
+  correction().judge(trial.outcome, trial.step);
+  // In place saves a memory stream, but only where nothing can fail any more.
+  const bool in_place = space().tuned() && !has_postprocess() && !correction().has_functionals();
+  correction().apply(trial.step, trial.outcome, in_place ? state() : stage_.get());
+  if (!in_place) {
+    postprocess(end, stage_.get(), user_data_);
+    std::swap(state_, stage_);
+  }
+  correction().commit();
+  state_replaced_ = has_postprocess();
+  ++steps_;
+  last_step_ = trial.step.h;
+}
+
+void Stepper::side_step(real tout, N_Vector yout) {
+  const Trial trial = compute(tout - time());
+  correction().judge_output(trial.outcome, trial.step);
+  correction().apply(trial.step, trial.outcome, yout);
+}
+
+void Stepper::report(Report& report) {
+  report.add("Current time", time());
+  report.add("Steps", steps_);
+  report.add("Last step size", last_step_);
+  report.add("RHS fn evals", evaluations_);
+  correction().report(report);
+}
+
+}  // namespace rfrk::detail

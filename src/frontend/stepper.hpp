@@ -1,0 +1,119 @@
+// RFRKStep: a fixed-step explicit Runge-Kutta integrator around the correction.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "frontend/front_end.hpp"
+#include "frontend/time_grid.hpp"
+
+namespace rfrk::detail {
+
+/// An outer integrator's polynomial, sum of tau^i vectors[i] with tau = (t - shift) / scale.
+struct Forcing {
+  const N_Vector* vectors = nullptr;
+  int count = 0;
+  real shift = 0;
+  real scale = 1;
+};
+
+/// The hook on an MRIStep, as its inner stepper sees it.
+class OuterHook {
+ public:
+  virtual void before_interval(real t, N_Vector state) = 0;
+  virtual void interval_failed() noexcept = 0;
+  virtual void inner_stepper_freed() noexcept = 0;
+
+ protected:
+  ~OuterHook() = default;
+};
+
+class Stepper final : public FrontEnd {
+ public:
+  Stepper(ARKRhsFn f, real t0, N_Vector y0, SUNContext context);
+  ~Stepper();
+
+  // ---- Set-up ----
+  void reinit(ARKRhsFn f, real t0, N_Vector y0);
+  void reset(real t, N_Vector y);
+  void resize(real t, N_Vector y);
+  void set_table(ARKodeButcherTable table);
+  void set_fixed_step(real h);
+  void set_stop_time(real t);
+  void set_max_steps(long steps) { max_steps_ = steps; }
+  void set_user_data(void* user_data) { user_data_ = user_data; }
+
+  /// RFRKStepEvolve.
+  int evolve(real tout, N_Vector yout, real* tret, int task);
+
+  // ---- Inside another integrator ----
+
+  /// Like reset(), for a state that may well be the stepper's own; a run of skips goes on.
+  void take_state(real t, N_Vector y);
+
+  /// Goes to `tout`, or to the stop time if that comes first, in equal steps of at most |h|; with
+  /// `one_step`, takes the first of them. Copies the state that it reaches to `yout`.
+  void cover(real tout, N_Vector yout, bool one_step = false);
+
+  void set_forcing(const Forcing& forcing);
+
+  /// The right-hand side, without the forcing.
+  void full_rhs(real t, N_Vector y, N_Vector slope);
+  void add_forcing(real t, N_Vector slope);
+
+  /// A stage's slope. On a distributed vector, a failure only raises its alarm.
+  void evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms);
+
+  void set_outer_hook(OuterHook* hook) { outer_hook_ = hook; }
+  [[nodiscard]] OuterHook* outer_hook() const { return outer_hook_; }
+
+  // ---- Facts ----
+  [[nodiscard]] SUNContext context() const { return context_; }
+  [[nodiscard]] N_Vector state() const { return state_.get(); }
+  [[nodiscard]] real time() const { return grid_.now(); }
+  [[nodiscard]] real fixed_step() const { return grid_.h(); }
+  [[nodiscard]] real last_step() const { return last_step_; }
+  [[nodiscard]] long steps() const { return steps_; }
+  [[nodiscard]] long evaluations() const { return evaluations_; }
+  void report(Report& report);
+
+ private:
+  /// A step that is computed but not yet part of the trajectory.
+  struct Trial {
+    Step step;
+    Outcome outcome;
+  };
+
+  Space& space() { return correction().space(); }
+  void require_fit(N_Vector v, const char* name);
+  void require_step_size() const;
+  void prepare();
+  Trial compute(real h);
+  void commit(const Trial& trial, real end);
+  void side_step(real tout, N_Vector yout);
+  void check_request(real tout, int task) const;
+  void check_work(long taken) const;
+  bool take_grid_step(std::optional<real> limit);
+  void land_on_stop_time(real stop);
+  int run(real tout, N_Vector yout, real* tret, bool one_step);
+
+  SUNContext context_;
+  void* user_data_ = nullptr;
+  TimeGrid grid_;
+  std::optional<real> stop_time_;
+  long max_steps_ = 0;
+  Forcing forcing_;
+  OuterHook* outer_hook_ = nullptr;
+
+  const Scheme* scheme_ = nullptr;
+  OwnedVector state_, stage_;
+  std::vector<OwnedVector> slopes_;
+  std::array<N_Vector, kMaxStages + 1> vectors_{};
+  bool state_replaced_ = false;
+
+  long steps_ = 0;
+  long evaluations_ = 0;
+  real last_step_ = 0;
+};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,94 @@
+#include "method/dense.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "method/scheme.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+void rotate(real* x, real* y, int n, real cosine, real sine) {
+  for (int j = 0; j < n; ++j) {
+    const real first = x[j];
+    x[j] = cosine * first - sine * y[j];
+    y[j] = sine * first + cosine * y[j];
+  }
+}
+
+/// The inner product of vector i with the combination `coefficients` of all n.
+real product(const real* gram, int i, const real* coefficients, int n) {
+  real sum = 0;
+  for (int j = 0; j < n; ++j) sum += gram[packed(std::max(i, j), std::min(i, j))] * coefficients[j];
+  return sum;
+}
+
+}  // namespace
+
+void Matrix::set_identity() {
+  std::fill(entries_.begin(), entries_.end(), real(0));
+  for (int i = 0; i < std::min(rows_, columns_); ++i) (*this)[i][i] = 1;
+}
+
+real dot(const real* x, const real* y, int n) { return std::inner_product(x, x + n, y, real(0)); }
+
+void orthonormalise(const real* gram, real noise, Matrix& basis) {
+  constexpr real kMargin = 256;
+  const int n = basis.rows();
+  basis.set_identity();
+  std::array<real, kMaxStages> remainder{};  // squared length outside the span so far
+  std::array<bool, kMaxStages> done{};
+  for (int i = 0; i < n; ++i) remainder[i] = gram[packed(i, i)];
+  const auto share = [&](int i) { return remainder[i] / (gram[packed(i, i)] + kTiny); };
+
+  // Gram-Schmidt on the coefficients, taking the most independent vector first.
+  for (int round = 0; round < n; ++round) {
+    int next = -1;
+    for (int i = 0; i < n; ++i) {
+      if (!done[i] && (next < 0 || share(i) > share(next))) next = i;
+    }
+    done[next] = true;
+    real* unit = basis[next];
+    const real length = std::sqrt(std::max(remainder[next], real(0)));
+    real blur = 0;
+    for (int j = 0; j < n; ++j) blur += noise * std::abs(unit[j]);
+    const bool resolved = share(next) > kMargin * kEps && length > kMargin * blur;
+    for (int j = 0; j < n; ++j) unit[j] = resolved ? unit[j] / length : 0;
+    for (int i = 0; i < n; ++i) {
+      if (done[i]) continue;
+      const real overlap = product(gram, i, unit, n);
+      for (int j = 0; j < n; ++j) basis[i][j] -= overlap * unit[j];
+      remainder[i] -= overlap * overlap;
+    }
+  }
+}
+
+void orthogonalise_rows(Matrix& matrix, Matrix& rotation) {
+  constexpr int kMaxSweeps = 30;
+  const int m = matrix.rows();
+  const int n = matrix.columns();
+  rotation.set_identity();
+  bool rotated = true;
+  for (int sweep = 0; sweep < kMaxSweeps && rotated; ++sweep) {
+    rotated = false;
+    for (int p = 0; p < m; ++p) {
+      for (int q = p + 1; q < m; ++q) {
+        const real pp = dot(matrix[p], matrix[p], n);
+        const real qq = dot(matrix[q], matrix[q], n);
+        const real pq = dot(matrix[p], matrix[q], n);
+        const bool vanished = std::min(pp, qq) <= kEps * kEps * std::max(pp, qq);
+        if (vanished || !(std::abs(pq) > 4 * kEps * std::sqrt(pp) * std::sqrt(qq))) continue;
+        const real ratio = (qq - pp) / (2 * pq);
+        const real tangent =
+            std::copysign(real(1), ratio) / (std::abs(ratio) + std::hypot(real(1), ratio));
+        const real cosine = 1 / std::hypot(real(1), tangent);
+        rotate(matrix[p], matrix[q], n, cosine, cosine * tangent);
+        rotate(rotation[p], rotation[q], m, cosine, cosine * tangent);
+        rotated = true;
+      }
+    }
+  }
+}
+
+}  // namespace rfrk::detail

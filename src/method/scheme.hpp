@@ -1,0 +1,49 @@
+// A table with its multipliers, cut down to the stages that a step needs.
+#pragma once
+
+#include <vector>
+
+#include "method/table.hpp"
+
+namespace rfrk::detail {
+
+/// The position of entry (i, j), j <= i, in a symmetric matrix packed row by row.
+constexpr int packed(int i, int j) { return i * (i + 1) / 2 + j; }
+constexpr int packed_size(int n) { return packed(n, 0); }
+
+/// What a step's energy depends on. With B = sum b_j f_j, K = sum k_j f_j and a state x, the
+/// integrator adds h^2 (alpha eps^2 + beta eps + defect) to the energy.
+struct Sums {
+  real alpha = 0;  ///< <K, K>
+  real beta = 0;
+  real defect = 0;  ///< S(b)
+  real bb = 0;      ///< <B, B>
+  real bk = 0;      ///< <B, K>
+  real xx = 0;      ///< <x, x>; this and the next two are zero unless a state was measured
+  real xb = 0;      ///< <x, B>
+  real xk = 0;      ///< <x, K>
+};
+
+/// Indices count the used stages only; stage() maps them back to the table's.
+class Scheme {
+ public:
+  /// k has an entry for each stage of the table. R-RK and IDT-RK are the case k = b.
+  Scheme(const Table& table, const std::vector<real>& k);
+
+  [[nodiscard]] int size() const { return static_cast<int>(stage_.size()); }
+  [[nodiscard]] int stage(int i) const { return stage_[i]; }
+  [[nodiscard]] const real* row(int i) const { return &a_[static_cast<std::size_t>(i) * size()]; }
+  [[nodiscard]] const real* b() const { return b_.data(); }
+  [[nodiscard]] const real* k() const { return k_.data(); }
+  [[nodiscard]] real c(int i) const { return c_[i]; }
+
+  /// The sums from the packed Gram matrix of the slopes, followed by the state if `with_state`.
+  [[nodiscard]] Sums sums(const real* gram, bool with_state) const;
+
+ private:
+  std::vector<int> stage_;
+  std::vector<real> a_, b_, c_, k_;
+  std::vector<Sums> shares_;  ///< What each entry of the slopes' Gram matrix adds to each sum.
+};
+
+}  // namespace rfrk::detail

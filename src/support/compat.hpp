@@ -1,0 +1,90 @@
+// Every difference between SUNDIALS versions, for the library, its tests and its examples.
+#pragma once
+
+#include <arkode/arkode_arkstep.h>
+#include <arkode/arkode_erkstep.h>
+#include <arkode/arkode_mristep.h>
+#include <sundials/sundials_config.h>
+
+#define RFRK_SUNDIALS_SINCE(major, minor) \
+  (SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= (major)*100 + (minor))
+
+// RFRK_ARKODE(ERKStep, Evolve) is ERKStepEvolve until 7.1 and ARKodeEvolve from then on.
+#if RFRK_SUNDIALS_SINCE(7, 1)
+#define RFRK_ARKODE(module, call) ARKode##call
+#else
+#define RFRK_ARKODE(module, call) module##call
+#endif
+
+#if RFRK_SUNDIALS_SINCE(7, 2)
+#define RFRK_HAVE_SUNSTEPPER 1
+#include <sundials/sundials_stepper.h>
+#else
+#define RFRK_HAVE_SUNSTEPPER 0
+#endif
+
+#if RFRK_SUNDIALS_SINCE(6, 6)
+#define RFRK_HAVE_ARKODE_RELAXATION 1
+#else
+#define RFRK_HAVE_ARKODE_RELAXATION 0
+#endif
+
+// The MPI_Comm of a vector, or MPI_COMM_NULL. A macro, so that only its users need mpi.h.
+#if RFRK_SUNDIALS_SINCE(7, 0)
+#define RFRK_COMMUNICATOR(v) N_VGetCommunicator(v)
+#else
+#define RFRK_COMMUNICATOR(v)                                                         \
+  (N_VGetCommunicator(v) != nullptr ? *static_cast<MPI_Comm*>(N_VGetCommunicator(v)) \
+                                    : MPI_COMM_NULL)
+#endif
+
+namespace rfrk::compat {
+
+/// ARKODE takes a first-same-as-last table's last slope for the next step's first, even though a
+/// step hook has changed the state. Earlier versions evaluate it anew.
+inline constexpr bool kReusesLastSlope = RFRK_SUNDIALS_SINCE(6, 7);
+
+/// WriteParameters names the integrator's true module, whichever module the caller believes in.
+inline constexpr bool kNamesItsModule = RFRK_SUNDIALS_SINCE(7, 1);
+
+/// ARKODE's explicit table of an order above 5, or null.
+inline const char* high_order_table(int order) {
+#if RFRK_SUNDIALS_SINCE(6, 7)
+  if (order == 7) return "ARKODE_VERNER_10_6_7";
+  if (order == 9) return "ARKODE_VERNER_16_8_9";
+#endif
+  if (order == 6) return "ARKODE_VERNER_8_5_6";
+  return order == 7 || order == 8 ? "ARKODE_FEHLBERG_13_7_8" : nullptr;
+}
+
+inline int create_context(SUNContext* context) {
+#if RFRK_SUNDIALS_SINCE(7, 0)
+  return SUNContext_Create(SUN_COMM_NULL, context);
+#else
+  return SUNContext_Create(nullptr, context);
+#endif
+}
+
+inline int create_inner_stepper(void* arkstep, MRIStepInnerStepper* stepper) {
+#if RFRK_SUNDIALS_SINCE(7, 2)
+  return ARKodeCreateMRIStepInnerStepper(arkstep, stepper);
+#else
+  return ARKStepCreateMRIStepInnerStepper(arkstep, stepper);
+#endif
+}
+
+/// The name of an ARKODE flag, from malloc.
+inline char* flag_name(long flag) { return RFRK_ARKODE(ERKStep, GetReturnFlagName)(flag); }
+
+inline long implicit_slow_evaluations(void* mristep) {
+  long count = 0;
+#if RFRK_SUNDIALS_SINCE(7, 2)
+  ARKodeGetNumRhsEvals(mristep, 1, &count);
+#else
+  long explicit_count = 0;
+  MRIStepGetNumRhsEvals(mristep, &explicit_count, &count);
+#endif
+  return count;
+}
+
+}  // namespace rfrk::compat

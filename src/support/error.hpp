@@ -1,0 +1,59 @@
+// Failures inside the library. The C entry points turn them into flags.
+#pragma once
+
+#include <array>
+#include <cstdio>
+#include <exception>
+
+namespace rfrk::detail {
+
+using Message = std::array<char, 512>;
+
+class Failure : public std::exception {
+ public:
+  Failure(int flag, const Message& message) : flag_(flag), message_(message) {}
+  [[nodiscard]] int flag() const { return flag_; }
+  [[nodiscard]] const char* what() const noexcept override { return message_.data(); }
+
+ private:
+  int flag_;
+  Message message_;
+};
+
+/// Throws a Failure whose message is formatted as by printf.
+[[noreturn, gnu::cold, gnu::format(printf, 2, 3)]] void fail(int flag, const char* format, ...);
+
+/// The latest failure of one handle, and the file on which it is reported.
+class FailureLog {
+ public:
+  void set_file(std::FILE* file) { file_ = file; }
+  void warn(const char* text) const;
+
+  /// Records the exception being handled as a failure of `call`, and returns its flag.
+  int record_current(const char* call, const char* epilogue = "") noexcept;
+
+  [[nodiscard]] int flag() const { return flag_; }
+  [[nodiscard]] const char* message() const { return message_.data(); }
+  [[nodiscard]] long count() const { return count_; }
+
+  /// The message that the calling thread recorded last, in any log.
+  static const char* thread_message();
+
+ private:
+  std::FILE* file_ = stderr;
+  int flag_ = 0;
+  long count_ = 0;
+  Message message_{};
+};
+
+/// Runs `body`, which returns a flag, so that no exception leaves it.
+template <class Body>
+int guarded(FailureLog& log, const char* call, Body&& body) noexcept {
+  try {
+    return body();
+  } catch (...) {
+    return log.record_current(call);
+  }
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,96 @@
+// The operations that the tuned and the portable path each provide.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "method/scheme.hpp"
+#include "vector/owned_vector.hpp"
+#include "vector/stock.hpp"
+
+namespace rfrk::detail {
+
+/// A linear combination of vectors, without the terms whose coefficient is zero.
+class Terms {
+ public:
+  Terms() = default;
+
+  /// factor * sum of coefficients[j] vectors[j].
+  Terms(real factor, const real* coefficients, const N_Vector* vectors, int count) {
+    for (int j = 0; j < count; ++j) add(factor * coefficients[j], vectors[j]);
+  }
+
+  void add(real coefficient, N_Vector vector) {
+    if (coefficient == 0) return;
+    coefficients_[size_] = coefficient;
+    vectors_[size_++] = vector;
+  }
+
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] const real* coefficients() const { return coefficients_.data(); }
+  [[nodiscard]] const N_Vector* vectors() const { return vectors_.data(); }
+
+ private:
+  // Left uninitialised: a step builds several of these, and fills only a few entries.
+  std::array<real, kMaxStages> coefficients_;
+  std::array<N_Vector, kMaxStages> vectors_;
+  int size_ = 0;
+};
+
+/// The inner product that defines the energy. With neither member set, it is the vector's own.
+struct Metric {
+  N_Vector weights = nullptr;
+  RFRKDotProdFn callback = nullptr;
+  void* data = nullptr;
+};
+
+/// The most vectors in one Gram matrix: the slopes, and two more.
+inline constexpr int kMaxGramSize = kMaxStages + 2;
+
+/// Products are this rank's share if the back end was made for batched reductions, else global.
+class Backend {
+ public:
+  Backend() = default;
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  virtual ~Backend() = default;
+
+  [[nodiscard]] virtual const char* name() const = 0;
+
+  /// A vector like `like`, set to zero.
+  virtual OwnedVector create(N_Vector like) = 0;
+
+  /// out = base + terms. base may be null or out; no term may be out.
+  virtual void combine(N_Vector out, N_Vector base, const Terms& terms) = 0;
+
+  /// Allocates what gram() and sums() need for up to `count` vectors.
+  virtual void reserve(int count) = 0;
+
+  /// The packed Gram matrix. `scratch` may be overwritten; weights need it on the portable path.
+  virtual void gram(const N_Vector* vectors, int count, const Metric& metric, N_Vector scratch,
+                    real* result) = 0;
+
+  /// The vector's own product of `left` with each of `vectors`.
+  virtual void dots(N_Vector left, const N_Vector* vectors, int count, real* result) = 0;
+
+  /// The sum of (x y)^2 over the entries.
+  virtual real sensitivity(N_Vector x, N_Vector y) = 0;
+
+  /// The sums of a step. `vectors` are its slopes, followed by a state if `with_state`.
+  virtual Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
+                    const Metric& metric, N_Vector scratch) = 0;
+
+  [[nodiscard]] virtual bool sums_need_scratch(const Scheme& scheme,
+                                               const Metric& metric) const = 0;
+
+  /// The code of the inner product callback's latest failure since this was last called, or 0.
+  virtual int take_callback_failure() { return 0; }
+};
+
+/// For a vector that is_plain_array().
+std::unique_ptr<Backend> make_tuned_backend(N_Vector like);
+
+/// `dot` gives this rank's share if `batched`. If it is null, norms stand in for it.
+std::unique_ptr<Backend> make_portable_backend(N_Vector like, DotOp dot, bool batched);
+
+}  // namespace rfrk::detail

@@ -1,0 +1,251 @@
+// Compiled once for each instruction set, with RFRK_KERNELS naming the set. Nothing here may have
+// external linkage or instantiate a library template: the linker could hand that code, with its
+// instructions, to a processor that lacks them.
+#include "vector/kernels.hpp"
+
+#include <cstdint>
+
+#ifndef RFRK_KERNELS
+#define RFRK_KERNELS baseline_kernels
+#endif
+
+namespace rfrk::detail {
+namespace {
+
+using real = sunrealtype;
+using std::size_t;
+
+// kTile is the side of the largest square of running sums that fits in the registers.
+#if defined(__AVX512F__)
+constexpr const char* kName = "AVX-512";
+constexpr size_t kBytes = 64;
+constexpr int kTile = 4;
+#elif defined(__AVX2__)
+constexpr const char* kName = "AVX2";
+constexpr size_t kBytes = 32;
+constexpr int kTile = 3;
+#else
+constexpr const char* kName = "baseline";
+constexpr size_t kBytes = 16;
+constexpr int kTile = 3;
+#endif
+
+template <size_t Bytes>
+struct Lanes {
+#ifdef SUNDIALS_EXTENDED_PRECISION
+  using Type = real;
+#else
+  typedef real Type __attribute__((vector_size(Bytes)));  // NOLINT(modernize-use-using): GCC
+#endif
+};
+using Pack = Lanes<kBytes>::Type;
+constexpr size_t kWidth = sizeof(Pack) / sizeof(real);
+
+template <class Value>
+Value load(const real* from) {
+  Value value;
+  __builtin_memcpy(&value, from, sizeof value);
+  return value;
+}
+
+template <class Value>
+void store(real* to, Value value) {
+  __builtin_memcpy(to, &value, sizeof value);
+}
+
+/// The sum of a pack's lanes.
+template <class Value>
+real fold(Value value) {
+  if constexpr (sizeof(Value) == sizeof(real)) {
+    return value;
+  } else if constexpr (sizeof(Value) == 2 * sizeof(real)) {
+    return value[0] + value[1];
+  } else {
+    typename Lanes<sizeof(Value) / 2>::Type halves[2];
+    __builtin_memcpy(halves, &value, sizeof value);
+    return fold(halves[0] + halves[1]);
+  }
+}
+
+/// Knuth's two-sum.
+void add(Total& total, real term) {
+  const real sum = total.sum + term;
+  const real part = sum - total.sum;
+  total.error += (total.sum - (sum - part)) + (term - part);
+  total.sum = sum;
+}
+
+/// The first index of `range` at which `array` is aligned for packs. Short ranges do not gain.
+size_t aligned_start(const real* array, Range range) {
+  if (range.end - range.begin < 32 * kWidth) return range.begin;
+  const size_t offset = reinterpret_cast<std::uintptr_t>(array + range.begin) % sizeof(Pack);
+  return range.begin + (sizeof(Pack) - offset) % sizeof(Pack) / sizeof(real);
+}
+
+// ---- Linear combinations ----
+
+/// Count is the number of terms, or -1 for task.count. The terms are summed before the base is
+/// added, so that the state is rounded once.
+template <int Count, bool Based>
+void combine_terms(const CombineTask& task, Range range) {
+  constexpr int kRoom = Count < 0 ? 64 : Count + 1;
+  const int count = Count < 0 ? task.count : Count;
+  const real* terms[kRoom];
+  real coefficients[kRoom];
+  for (int j = 0; j < count; ++j) {
+    terms[j] = task.terms[j];
+    coefficients[j] = task.coefficients[j];
+  }
+  real* const out = task.out;
+  const real* const base = task.base;
+  const auto entry = [&](auto sum, size_t i) {
+    using Value = decltype(sum);
+    if constexpr (Count != 0) sum = coefficients[0] * load<Value>(terms[0] + i);
+#pragma GCC unroll 16
+    for (int j = 1; j < count; ++j) sum += coefficients[j] * load<Value>(terms[j] + i);
+    if constexpr (Based) sum = Count == 0 ? load<Value>(base + i) : sum + load<Value>(base + i);
+    store(out + i, sum);
+  };
+  size_t i = range.begin;
+  for (const size_t start = aligned_start(out, range); i < start; ++i) entry(real{}, i);
+  for (; i + kWidth <= range.end; i += kWidth) entry(Pack{}, i);
+  for (; i < range.end; ++i) entry(real{}, i);
+}
+
+template <int Count = 0>
+void combine(const CombineTask& task, Range range) {
+  constexpr int kMostUnrolled = 12;
+  if constexpr (Count >= 0) {
+    if (task.count != Count) return combine<(Count < kMostUnrolled ? Count + 1 : -1)>(task, range);
+  }
+  if (task.base != nullptr) return combine_terms<Count, true>(task, range);
+  combine_terms<Count, false>(task, range);
+}
+
+// ---- Inner products ----
+
+/// A rectangle of a Gram matrix. Entry (i, j) is added to totals[offset(i) + j].
+struct Tile {
+  const real* const* rows;
+  const real* const* columns;
+  const real* weights;
+  Total* totals;
+  int stride;  ///< offset(i + 1) - offset(i) is stride + i, as in a packed matrix
+};
+
+/// Columns = 0 stands for the triangle of the rows with themselves.
+template <class Value, int Rows, int Columns, bool Weighted>
+void accumulate(const Tile& tile, Range range) {
+  constexpr int kColumns = Columns == 0 ? Rows : Columns;
+  Value sums[Rows][kColumns] = {};
+  for (size_t at = range.begin; at < range.end; at += sizeof(Value) / sizeof(real)) {
+    Value columns[kColumns];
+#pragma GCC unroll 8
+    for (int j = 0; j < kColumns; ++j) columns[j] = load<Value>(tile.columns[j] + at);
+#pragma GCC unroll 8
+    for (int i = 0; i < Rows; ++i) {
+      Value row = Columns == 0 ? columns[i % kColumns] : load<Value>(tile.rows[i] + at);
+      if constexpr (Weighted) row *= load<Value>(tile.weights + at);
+#pragma GCC unroll 8
+      for (int j = 0; j < kColumns; ++j) {
+        if (Columns != 0 || j <= i) sums[i][j] += row * columns[j];
+      }
+    }
+  }
+#pragma GCC unroll 8
+  for (int i = 0; i < Rows; ++i) {
+    Total* const totals = tile.totals + i * tile.stride + i * (i - 1) / 2;
+#pragma GCC unroll 8
+    for (int j = 0; j < kColumns; ++j) {
+      if (Columns != 0 || j <= i) add(totals[j], fold(sums[i][j]));
+    }
+  }
+}
+
+/// Runs the instance for `rows` <= Rows rows, on packs as far as they go.
+template <int Rows, int Columns>
+void run_tile(const Tile& tile, int rows, Range range) {
+  if constexpr (Rows > 1) {
+    if (rows < Rows) return run_tile<Rows - 1, Columns>(tile, rows, range);
+  }
+  const auto run = [&](auto value, Range part) {
+    using Value = decltype(value);
+    if (part.begin == part.end) return;
+    if (tile.weights != nullptr) return accumulate<Value, Rows, Columns, true>(tile, part);
+    accumulate<Value, Rows, Columns, false>(tile, part);
+  };
+  const size_t split = range.end - (range.end - range.begin) % kWidth;
+  run(Pack{}, {range.begin, split});
+  run(real{}, {split, range.end});
+}
+
+/// Cuts `range` into aligned blocks. Short sums in each lane keep the rounding error from growing
+/// with the length, and a block stays in cache while the tiles of a large matrix pass over it.
+template <class Body>
+void for_blocks(const real* array, Range range, size_t packs, Body body) {
+  size_t begin = aligned_start(array, range);
+  if (begin > range.begin) body(Range{range.begin, begin});
+  while (begin < range.end) {
+    const size_t end = range.end - begin > packs * kWidth ? begin + packs * kWidth : range.end;
+    body(Range{begin, end});
+    begin = end;
+  }
+}
+
+void gram(const ProductTask& task, Range range, Total* totals) {
+  constexpr int kTriangle = kTile + 2;
+  const real* const* arrays = task.arrays;
+  const int n = task.count;
+  for_blocks(arrays[0], range, n <= kTriangle ? 256 : 64, [&](Range block) {
+    if (n <= kTriangle) {
+      return run_tile<kTriangle, 0>({arrays, arrays, task.weights, totals, 1}, n, block);
+    }
+    for (int i = 0; i < n; i += kTile) {
+      const int rows = n - i < kTile ? n - i : kTile;
+      for (int j = 0; j <= i; j += kTile) {
+        const Tile tile{arrays + i, arrays + j, task.weights, totals + i * (i + 1) / 2 + j, i + 1};
+        if (j < i) {
+          run_tile<kTile, kTile>(tile, rows, block);
+        } else {
+          run_tile<kTile, 0>(tile, rows, block);
+        }
+      }
+    }
+  });
+}
+
+template <int Columns = kTile>
+void run_row(const Tile& tile, int columns, Range range) {
+  if constexpr (Columns > 1) {
+    if (columns < Columns) return run_row<Columns - 1>(tile, columns, range);
+  }
+  run_tile<1, Columns>(tile, 1, range);
+}
+
+void last_row(const ProductTask& task, Range range, Total* totals) {
+  const int n = task.count - 1;
+  for_blocks(task.arrays[n], range, 256, [&](Range block) {
+    for (int j = 0; j < n; j += kTile) {
+      run_row({task.arrays + n, task.arrays + j, nullptr, totals + j, 0}, n - j, block);
+    }
+  });
+}
+
+void sensitivity(const ProductTask& task, Range range, Total* totals) {
+  const auto term = [&](auto product, size_t i) {
+    using Value = decltype(product);
+    product = load<Value>(task.arrays[0] + i) * load<Value>(task.arrays[1] + i);
+    return product * product;
+  };
+  Pack sum{};
+  size_t i = range.begin;
+  for (; i + kWidth <= range.end; i += kWidth) sum += term(Pack{}, i);
+  add(*totals, fold(sum));
+  for (; i < range.end; ++i) add(*totals, term(real{}, i));
+}
+
+}  // namespace
+
+const Kernels RFRK_KERNELS = {kName, combine<>, gram, last_row, sensitivity};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,55 @@
+// Fused loops over arrays, one set for each instruction set.
+#pragma once
+
+#include <sundials/sundials_types.h>
+
+#include <cstddef>
+
+namespace rfrk::detail {
+
+/// A sum over many blocks, with the rounding error of their addition kept apart.
+struct Total {
+  sunrealtype sum;
+  sunrealtype error;
+};
+
+struct Range {
+  std::size_t begin;
+  std::size_t end;
+};
+
+/// out = base + sum of coefficients[j] terms[j]. base may be null; out may be any of the inputs.
+struct CombineTask {
+  sunrealtype* out;
+  const sunrealtype* base;
+  const sunrealtype* const* terms;
+  const sunrealtype* coefficients;
+  int count;
+};
+
+/// Inner products of `count` arrays, weighted unless `weights` is null.
+struct ProductTask {
+  const sunrealtype* const* arrays;
+  int count;
+  const sunrealtype* weights;
+};
+
+/// Each product kernel adds to its totals.
+struct Kernels {
+  using Products = void (*)(const ProductTask&, Range, Total*);
+
+  const char* name;
+  void (*combine)(const CombineTask&, Range);
+  Products gram;         ///< all pairs, packed row by row
+  Products last_row;     ///< the last array with each of the others; unweighted
+  Products sensitivity;  ///< the sum of (x y)^2 over two arrays
+};
+
+extern const Kernels baseline_kernels;
+extern const Kernels avx2_kernels;
+extern const Kernels avx512_kernels;
+
+/// The sets that this processor can run, the widest first; null past the last.
+const Kernels* supported_kernels(int rank);
+
+}  // namespace rfrk::detail

@@ -1,0 +1,231 @@
+// The portable path: N_Vector operations alone, so the data may live anywhere.
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "support/error.hpp"
+#include "vector/backend.hpp"
+#include "vector/stock.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+int nonzeros(const real* values, int count) {
+  return static_cast<int>(std::count_if(values, values + count, [](real x) { return x != 0; }));
+}
+
+/// The host vectors' N_VLinearCombination makes one more pass than N_VLinearSum calls do, and the
+/// many-vectors' allocates. A device vector's saves kernel launches.
+bool gains_from_fusion(N_Vector v) {
+  const N_Vector_ID id = id_of(v);
+  const bool host = id == SUNDIALS_NVEC_SERIAL || id == SUNDIALS_NVEC_PARALLEL ||
+                    id == SUNDIALS_NVEC_OPENMP || id == SUNDIALS_NVEC_PTHREADS;
+  const bool many = id == SUNDIALS_NVEC_MANYVECTOR || id == SUNDIALS_NVEC_MPIMANYVECTOR ||
+                    id == SUNDIALS_NVEC_MPIPLUSX;
+  return v->ops->nvlinearcombination != nullptr && !host && !many;
+}
+
+class PortableBackend final : public Backend {
+ public:
+  PortableBackend(N_Vector like, DotOp dot, bool batched)
+      : dot_(dot),
+        batched_(batched),
+        fused_(gains_from_fusion(like)),
+        each_dot_reduces_(!batched && has_communicator(like)),
+        length_(static_cast<real>(std::max<sunindextype>(shape_of(like).global, 1))) {
+    if (dot_ != nullptr) return;
+    ones_ = OwnedVector::clone(like);
+    mix_ = OwnedVector::clone(like);
+    N_VConst(1, ones_.get());
+  }
+
+  [[nodiscard]] const char* name() const override { return "portable"; }
+
+  OwnedVector create(N_Vector like) override {
+    OwnedVector vector = OwnedVector::clone(like);
+    N_VConst(0, vector.get());
+    return vector;
+  }
+
+  void combine(N_Vector out, N_Vector base, const Terms& terms) override {
+    const int n = terms.size();
+    const real* c = terms.coefficients();
+    const N_Vector* x = terms.vectors();
+    if (fused_ && n > 1) return combine_fused(out, base, terms);
+    if (n == 0 && base == nullptr) return N_VConst(0, out);
+    if (n == 0 && base != out) return N_VScale(1, base, out);
+    if (n == 1 && base == nullptr) return N_VScale(c[0], x[0], out);
+    if (n == 1) return N_VLinearSum(c[0], x[0], 1, base, out);
+    // Where there is room, the terms are summed first, so that the state is rounded once.
+    if (base != out) N_VLinearSum(c[0], x[0], c[1], x[1], out);
+    for (int j = base != out ? 2 : 0; j < n; ++j) N_VLinearSum(c[j], x[j], 1, out, out);
+    if (base != nullptr && base != out) N_VLinearSum(1, base, 1, out, out);
+  }
+
+  void reserve(int count) override {
+    gram_.resize(std::max<std::size_t>(gram_.size(), packed_size(count)));
+  }
+
+  void gram(const N_Vector* vectors, int count, const Metric& metric, N_Vector scratch,
+            real* result) override {
+    for (int i = 0; i < count; ++i) {
+      N_Vector left = weighted(vectors[i], metric, scratch);
+      for (int j = 0; j <= i; ++j) *result++ = product(left, vectors[j], metric);
+    }
+  }
+
+  void dots(N_Vector left, const N_Vector* vectors, int count, real* result) override {
+    for (int j = 0; j < count; ++j) result[j] = product(left, vectors[j], Metric());
+  }
+
+  real sensitivity(N_Vector x, N_Vector y) override {
+    if (batched_) return x->ops->nvwsqrsumlocal != nullptr ? N_VWSqrSumLocal(x, y) : 0;
+    const real rms = N_VWrmsNorm(x, y);
+    return rms * rms * length_;
+  }
+
+  Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
+            N_Vector scratch) override {
+    if (rows_are_cheaper(scheme, metric)) {
+      return sums_by_rows(scheme, vectors, with_state, metric, scratch);
+    }
+    gram(vectors, scheme.size() + (with_state ? 1 : 0), metric, scratch, gram_.data());
+    return scheme.sums(gram_.data(), with_state);
+  }
+
+  [[nodiscard]] bool sums_need_scratch(const Scheme& scheme, const Metric& metric) const override {
+    return metric.weights != nullptr || rows_are_cheaper(scheme, metric);
+  }
+
+  int take_callback_failure() override { return std::exchange(callback_failure_, 0); }
+
+ private:
+  static void combine_fused(N_Vector out, N_Vector base, const Terms& terms) {
+    std::array<real, kMaxStages + 1> c{};
+    std::array<N_Vector, kMaxStages + 1> x{};
+    // N_VLinearCombination lets only its first vector be the result.
+    const int first = base == out ? 1 : 0;
+    const int base_at = base == out ? 0 : terms.size();
+    std::copy_n(terms.coefficients(), terms.size(), c.begin() + first);
+    std::copy_n(terms.vectors(), terms.size(), x.begin() + first);
+    c[base_at] = 1;
+    x[base_at] = base;
+    if (N_VLinearCombination(terms.size() + (base != nullptr ? 1 : 0), c.data(), x.data(), out) !=
+        0) {
+      fail(ARK_VECTOROP_ERR, "N_VLinearCombination failed");
+    }
+  }
+
+  /// x times the weights. A vector without N_VProd holds their reciprocals instead.
+  static N_Vector weighted(N_Vector x, const Metric& metric, N_Vector scratch) {
+    if (metric.weights == nullptr) return x;
+    (metric.weights->ops->nvprod != nullptr ? N_VProd : N_VDiv)(x, metric.weights, scratch);
+    return scratch;
+  }
+
+  /// The product of x, which carries any weights already, with y.
+  real product(N_Vector x, N_Vector y, const Metric& metric) {
+    if (metric.callback == nullptr) return dot_ != nullptr ? dot_(x, y) : dot_from_norms(x, y);
+    // After a failure the calls go on, since the other ranks are making them.
+    real result = 0;
+    const int code = metric.callback(x, y, &result, metric.data);
+    if (code != 0) callback_failure_ = code;
+    return result;
+  }
+
+  /// 4 <x, y> = |x + y|^2 - |x - y|^2, which does not cancel if x and y are equally long.
+  real dot_from_norms(N_Vector x, N_Vector y) {
+    const real x_norm = N_VWrmsNorm(x, ones_.get());
+    const real y_norm = x == y ? x_norm : N_VWrmsNorm(y, ones_.get());
+    const real lengths = x_norm * y_norm * length_;
+    if (x == y || !(lengths >= kTiny)) return lengths;
+    N_VLinearSum(1 / x_norm, x, 1 / y_norm, y, mix_.get());
+    const real plus = N_VWrmsNorm(mix_.get(), ones_.get());
+    N_VLinearSum(1 / x_norm, x, -1 / y_norm, y, mix_.get());
+    const real minus = N_VWrmsNorm(mix_.get(), ones_.get());
+    return (plus - minus) * (plus + minus) / 4 * lengths;
+  }
+
+  /// Compares s^2 / 2 products for the Gram matrix with about s products and the linear sums that
+  /// go with them, counting in linear sums.
+  [[nodiscard]] bool rows_are_cheaper(const Scheme& scheme, const Metric& metric) const {
+    const bool dear = metric.callback != nullptr || each_dot_reduces_ || dot_ == nullptr;
+    const int product_cost = dear ? 8 : 2;
+    const int s = scheme.size();
+    const int in_b = nonzeros(scheme.b(), s);
+    const int in_k = nonzeros(scheme.k(), s);
+    int products = metric.weights != nullptr ? in_b + 2 * in_k : 2 + in_k;
+    int linear_sums = in_b + in_k - 2;
+    for (int i = 1; i < s; ++i) {
+      if (scheme.b()[i] == 0 && scheme.k()[i] == 0) continue;
+      ++products;
+      linear_sums += nonzeros(scheme.row(i), i) - 1;
+    }
+    return products * product_cost + linear_sums < packed_size(s) * product_cost;
+  }
+
+  /// Forms each row's combination of the slopes first, and then needs only a product or two of it.
+  Sums sums_by_rows(const Scheme& scheme, const N_Vector* slopes, bool with_state,
+                    const Metric& metric, N_Vector scratch) {
+    const int s = scheme.size();
+    N_Vector left = nullptr;
+    real factor = 1;
+    const auto form = [&](const real* coefficients, int count) {
+      const Terms terms(1, coefficients, slopes, count);
+      const bool single = terms.size() == 1;
+      if (!single) combine(scratch, nullptr, terms);
+      factor = single ? terms.coefficients()[0] : 1;
+      left = weighted(single ? terms.vectors()[0] : scratch, metric, scratch);
+    };
+    const auto with = [&](N_Vector right) { return factor * product(left, right, metric); };
+    const auto with_sum = [&](const real* coefficients) {
+      real sum = 0;
+      for (int j = 0; j < s; ++j) {
+        if (coefficients[j] != 0) sum += coefficients[j] * with(slopes[j]);
+      }
+      return sum;
+    };
+    const auto with_itself = [&](const real* coefficients) {
+      return metric.weights != nullptr ? with_sum(coefficients) : factor * with(left);
+    };
+
+    Sums sums;
+    form(scheme.b(), s);
+    sums.bb = with_itself(scheme.b());
+    sums.bk = with_sum(scheme.k());
+    if (with_state) sums.xb = with(slopes[s]);
+    form(scheme.k(), s);
+    sums.alpha = with_itself(scheme.k());
+    if (with_state) {
+      sums.xk = with(slopes[s]);
+      sums.xx = product(weighted(slopes[s], metric, scratch), slopes[s], metric);
+    }
+    sums.defect = sums.bb;
+    sums.beta = 2 * sums.bk;
+    for (int i = 1; i < s; ++i) {
+      if (scheme.b()[i] == 0 && scheme.k()[i] == 0) continue;
+      form(scheme.row(i), i);
+      const real along = with(slopes[i]);
+      sums.defect -= 2 * scheme.b()[i] * along;
+      sums.beta -= 2 * scheme.k()[i] * along;
+    }
+    return sums;
+  }
+
+  DotOp dot_;
+  bool batched_;
+  bool fused_;
+  bool each_dot_reduces_;
+  real length_;
+  OwnedVector ones_, mix_;
+  std::vector<real> gram_;
+  int callback_failure_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_portable_backend(N_Vector like, DotOp dot, bool batched) {
+  return std::make_unique<PortableBackend>(like, dot, batched);
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,188 @@
+#include "vector/space.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "support/error.hpp"
+#include "vector/kernels.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+constexpr int kSumCount = sizeof(Sums) / sizeof(real);
+
+}  // namespace
+
+void Space::bind(N_Vector like) {
+  traits_ = traits_of(like);
+  backend_.reset();
+  work_.clear();
+  message_.resize(std::max<std::size_t>(message_.size(), Alarms::kCount + kSumCount));
+  if (weights_.get() != nullptr) weights_fit_ = fits_everywhere(weights_.get(), like);
+}
+
+void Space::set_weights(N_Vector weights) {
+  OwnedVector copy;
+  if (weights != nullptr) {
+    check_vector(weights, "the weight vector");
+    if (id_of(weights) != traits_.id) {
+      fail(ARK_ILL_INPUT, "the weights are another type of vector than the state");
+    }
+    check_weights(weights);
+    copy = portable_ ? OwnedVector::clone(weights) : OwnedVector::placed_clone(weights, 0);
+    if (weights->ops->nvprod != nullptr) {
+      N_VScale(1, weights, copy.get());
+    } else {
+      N_VInv(weights, copy.get());
+    }
+  }
+  set_callback(nullptr, nullptr);
+  weights_ = std::move(copy);
+  weights_fit_ = weights == nullptr || fits_everywhere(weights, weights);
+}
+
+void Space::set_callback(RFRKDotProdFn callback, void* data) {
+  weights_ = OwnedVector();
+  weights_fit_ = true;
+  callback_ = callback;
+  callback_data_ = data;
+  backend_.reset();
+}
+
+void Space::set_portable(bool portable) {
+  portable_ = portable;
+  backend_.reset();
+}
+
+void Space::set_metric_in_use(bool in_use) {
+  metric_in_use_ = in_use;
+  backend_.reset();
+}
+
+void Space::adopt_override(N_Vector v) {
+  const bool is_stock = traits_.stock.dot != nullptr && !traits_.overridden();
+  if (!is_stock || v->ops->nvdotprod == nullptr || id_of(v) != traits_.id) return;
+  traits_.dot = v->ops->nvdotprod;
+  traits_.local_dot = nullptr;
+  backend_.reset();
+}
+
+void Space::prepare(N_Vector like, int work, int gram_size, int batch) {
+  if (!backend_) {
+    const DotOp local = local_dot();
+    const DotOp global = plain_product() ? traits_.stock.dot : traits_.dot;
+    backend_ = tuned() ? make_tuned_backend(like)
+                       : make_portable_backend(like, local != nullptr ? local : global,
+                                               local != nullptr);
+    backend_->reserve(gram_size_);
+  }
+  if (gram_size > gram_size_) backend_->reserve(gram_size_ = gram_size);
+  work_size_ = std::max(work_size_, work);
+  while (static_cast<int>(work_.size()) < work_size_) work_.push_back(backend_->create(like));
+  if (static_cast<int>(message_.size()) < Alarms::kCount + batch) {
+    message_.resize(Alarms::kCount + batch);
+  }
+}
+
+Metric Space::metric() const {
+  return metric_in_use_ ? Metric{weights_.get(), callback_, callback_data_} : Metric();
+}
+
+bool Space::plain_product() const {
+  // Weights replace an overridden product; they do not multiply it.
+  return traits_.stock.dot != nullptr && (!traits_.overridden() || metric().weights != nullptr);
+}
+
+DotOp Space::local_dot() const {
+  return plain_product() && traits_.distributed ? traits_.stock.local_dot : traits_.local_dot;
+}
+
+bool Space::energy_is_batched() const {
+  return local_dot() != nullptr && metric().callback == nullptr;
+}
+
+bool Space::tuned() const {
+  return !portable_ && traits_.plain_array && plain_product() && metric().callback == nullptr;
+}
+
+const char* Space::path_name() const { return tuned() ? supported_kernels(0)->name : "portable"; }
+
+bool Space::fits_everywhere(N_Vector v, N_Vector like) {
+  Alarms alarms;
+  alarms.set(Alarm::reshaped, !fits(v));
+  reduce(like, nullptr, 0, alarms);
+  return !alarms.has(Alarm::reshaped);
+}
+
+void Space::reduce(N_Vector like, real* products, int count, Alarms& alarms) {
+  if (!traits_.distributed) return;
+  if (local_dot() == nullptr) count = 0;
+  real* message = message_.data();
+  std::copy_n(alarms.data(), Alarms::kCount, message);
+  std::copy_n(products, count, message + Alarms::kCount);
+  if (like->ops->nvdotprodmultiallreduce == nullptr) {
+    sum_over_ranks(like, message, Alarms::kCount + count);
+  } else if (N_VDotProdMultiAllReduce(Alarms::kCount + count, like, message) != 0) {
+    fail(ARK_VECTOROP_ERR, "N_VDotProdMultiAllReduce failed");
+  }
+  std::copy_n(message, Alarms::kCount, alarms.data());
+  std::copy_n(message + Alarms::kCount, count, products);
+}
+
+void Space::settle(N_Vector like, Alarms& alarms) {
+  alarms.set(Alarm::reshaped, !fits(like));
+  reduce(like, nullptr, 0, alarms);
+  if (alarms.has(Alarm::reshaped)) bind(like);
+  alarms.set(Alarm::reshaped, false);
+  prepare(like);
+}
+
+void Space::finish_energy(N_Vector like, real* products, int count, Alarms& alarms) {
+  if (callback_ != nullptr && backend_->take_callback_failure() != 0) {
+    alarms.set(Alarm::callback_failed);
+  }
+  reduce(like, products, energy_is_batched() ? count : 0, alarms);
+}
+
+void Space::require_fitting_weights() const {
+  if (weights_fit_) return;
+  fail(ARK_ILL_INPUT,
+       "the weights have another length than the state; after a resize, call RFRKSetWeights again");
+}
+
+Sums Space::sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
+                 Alarms& alarms) {
+  N_Vector state = vectors[scheme.size()];
+  // A resize may leave some ranks' lengths as they were. If each product is a collective call,
+  // the ranks must agree before the first; else the step's one reduction tells them.
+  if (with_state && traits_.distributed && !energy_is_batched()) settle(state, alarms);
+  for (;;) {
+    const bool reshaped = with_state && !fits(state);
+    alarms.set(Alarm::reshaped, reshaped);
+    std::array<real, kSumCount> numbers{};
+    if (!reshaped && weights_fit_) {
+      N_Vector room = scratch != nullptr || work_.empty() ? scratch : work(0);
+      const Sums local = backend_->sums(scheme, vectors, with_state, metric(), room);
+      std::memcpy(numbers.data(), &local, sizeof local);
+    }
+    finish_energy(state, numbers.data(), kSumCount, alarms);
+    if (!alarms.has(Alarm::reshaped)) {
+      require_fitting_weights();
+      Sums sums;
+      std::memcpy(static_cast<void*>(&sums), numbers.data(), sizeof sums);
+      return sums;
+    }
+    bind(state);
+    prepare(state);
+    prepare(state, scratch == nullptr && sums_need_scratch(scheme) ? 1 : 0);
+  }
+}
+
+void Space::energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,
+                        Alarms& alarms) {
+  require_fitting_weights();
+  backend_->gram(vectors, count, metric(), scratch, result);
+  finish_energy(vectors[0], result, packed_size(count), alarms);
+}
+
+}  // namespace rfrk::detail

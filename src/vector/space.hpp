@@ -1,0 +1,116 @@
+// The application's vectors with their inner product: picks the path and batches the reductions.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "vector/backend.hpp"
+#include "vector/traits.hpp"
+
+namespace rfrk::detail {
+
+/// Something that one rank may notice alone. It rides on the step's reduction, so that all ranks
+/// act on it together.
+enum class Alarm { rhs_failed, callback_failed, out_of_domain, stage_changed, reshaped, count };
+
+class Alarms {
+ public:
+  static constexpr int kCount = static_cast<int>(Alarm::count);
+
+  void set(Alarm alarm, bool on = true) { ranks_[static_cast<int>(alarm)] = on ? 1 : 0; }
+  [[nodiscard]] bool has(Alarm alarm) const { return ranks_[static_cast<int>(alarm)] != 0; }
+  real* data() { return ranks_.data(); }
+
+ private:
+  std::array<real, kCount> ranks_{};
+};
+
+/// Keeps no pointer to a vector of the application, so calls that need one take it as `like`.
+class Space {
+ public:
+  explicit Space(N_Vector like) { bind(like); }
+
+  // ---- Set-up; collective ----
+
+  /// Takes `like` as the new model of all vectors.
+  void bind(N_Vector like);
+  void set_weights(N_Vector weights);
+  void set_callback(RFRKDotProdFn callback, void* data);
+  void set_portable(bool portable);
+
+  /// Functionals go by the vector's own product, whatever the energy's is.
+  void set_metric_in_use(bool in_use);
+
+  /// Adopts an N_VDotProd that the application overrode on `v` after the model was taken.
+  void notice_override(N_Vector v) {
+    if (v->ops->nvdotprod != traits_.dot) adopt_override(v);
+  }
+
+  /// Makes the back end and `work` vectors, and room for Gram matrices of `gram_size` vectors and
+  /// reductions of `batch` numbers. Allocates only what is missing.
+  void prepare(N_Vector like, int work = 0, int gram_size = 1, int batch = 0);
+
+  // ---- Facts ----
+
+  [[nodiscard]] const Traits& traits() const { return traits_; }
+  [[nodiscard]] bool tuned() const;
+  [[nodiscard]] const char* path_name() const;
+  [[nodiscard]] bool has_metric() const { return weights_.get() != nullptr || callback_ != nullptr; }
+  [[nodiscard]] bool fits(N_Vector v) const {
+    return id_of(v) == traits_.id && shape_of(v) == traits_.shape;
+  }
+  /// fits(), on every rank.
+  [[nodiscard]] bool fits_everywhere(N_Vector v, N_Vector like);
+  [[nodiscard]] bool sums_need_scratch(const Scheme& scheme) const {
+    return backend_->sums_need_scratch(scheme, metric());
+  }
+
+  // ---- In a step ----
+
+  Backend& backend() { return *backend_; }
+  [[nodiscard]] N_Vector work(int index) const { return work_[index].get(); }
+  void combine(N_Vector out, N_Vector base, const Terms& terms = {}) {
+    backend_->combine(out, base, terms);
+  }
+
+  /// Completes products that backend() took with the vector's own product, and shares the alarms.
+  void reduce(N_Vector like, real* products, int count, Alarms& alarms);
+
+  /// Shares the alarms, and follows a resize that nobody announced.
+  void settle(N_Vector like, Alarms& alarms);
+
+  /// The global sums of a step in the energy's product, with one reduction where the vector
+  /// allows. `vectors` are the slopes and then the state. Without `scratch`, work(0) serves.
+  Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
+            Alarms& alarms);
+
+  /// The global packed Gram matrix in the energy's product.
+  void energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,
+                   Alarms& alarms);
+
+ private:
+  void adopt_override(N_Vector v);
+  [[nodiscard]] Metric metric() const;
+  [[nodiscard]] bool plain_product() const;
+  [[nodiscard]] DotOp local_dot() const;
+  [[nodiscard]] bool energy_is_batched() const;
+  void finish_energy(N_Vector like, real* products, int count, Alarms& alarms);
+  void require_fitting_weights() const;
+
+  Traits traits_;
+  bool portable_ = false;
+  bool metric_in_use_ = true;
+  OwnedVector weights_;
+  bool weights_fit_ = true;
+  RFRKDotProdFn callback_ = nullptr;
+  void* callback_data_ = nullptr;
+
+  std::unique_ptr<Backend> backend_;
+  std::vector<OwnedVector> work_;
+  int work_size_ = 0;
+  int gram_size_ = 1;
+  std::vector<real> message_;
+};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,49 @@
+// What the library knows about the vectors that come with SUNDIALS, and about MPI.
+#pragma once
+
+#include "support/real.hpp"
+
+namespace rfrk::detail {
+
+/// A vector's lengths, each -1 if the vector does not tell.
+struct Shape {
+  sunindextype global = -1;
+  sunindextype local = -1;
+
+  bool operator==(const Shape& other) const {
+    return global == other.global && local == other.local;
+  }
+  bool operator!=(const Shape& other) const { return !(*this == other); }
+};
+
+Shape shape_of(N_Vector v);
+N_Vector_ID id_of(N_Vector v);
+
+using DotOp = real (*)(N_Vector, N_Vector);
+
+/// The operations that SUNDIALS gives a type of vector; null for a type that is not known here.
+struct StockOps {
+  DotOp dot = nullptr;
+  DotOp local_dot = nullptr;
+  N_Vector (*clone)(N_Vector) = nullptr;
+};
+StockOps stock_ops(N_Vector v);
+
+/// Whether v is one array in host memory on this rank.
+bool is_plain_array(N_Vector v);
+
+/// For a plain array: whether clones are made as SUNDIALS makes them.
+bool has_stock_clone(N_Vector v);
+
+/// For a plain array: the number of threads that its own operations use.
+int threads_of(N_Vector v);
+
+bool has_communicator(N_Vector v);
+
+/// Whether this process speaks for the vector: rank 0 of its communicator, if it has one.
+bool is_root(N_Vector v);
+
+/// Sums `values` over the vector's communicator, if it has one.
+void sum_over_ranks(N_Vector v, real* values, int count);
+
+}  // namespace rfrk::detail
