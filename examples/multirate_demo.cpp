@@ -37,9 +37,10 @@ int run() {
                              Run(problem, context, Multirate::Inner::rfrk, true)};
   const long double start = problem.energy(runs[0].y);
   if (root) {
-    std::printf("Fast sound with slow steepening on %d rank(s): relative energy drift\n\n"
-                "%6s %18s %18s %18s\n",
-                MpiSession::size(), "t", "ARKStep inside", "RFRKStep inside", "and the hook");
+    std::printf(
+        "Fast sound with slow steepening on %d rank(s): relative energy drift\n\n"
+        "%6s %18s %18s %18s\n",
+        MpiSession::size(), "t", "ARKStep inside", "RFRKStep inside", "and the hook");
   }
   std::array<double, 3> drift{};
   for (int report = 1; report <= 5; ++report) {

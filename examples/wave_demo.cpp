@@ -24,7 +24,8 @@ class Simulation {
     check(ERKStepSetTable(mem_, Table(RFRKLoadTable("RFRK_RK_4_4"))));
     if (!with_plugin) {
       // Without any step hook, SUNDIALS 6.4 would skip one of RK(4,4)'s four evaluations.
-      check(RFRK_ARKODE(ERKStep, SetPostprocessStepFn)(mem_, [](real, N_Vector, void*) { return 0; }));
+      check(RFRK_ARKODE(ERKStep, SetPostprocessStepFn)(mem_,
+                                                       [](real, N_Vector, void*) { return 0; }));
       return;
     }
     // All that the plugin takes: the hook, and the weights that define this problem's energy.
@@ -69,10 +70,11 @@ int run() {
   Simulation plain(wave, context, false);
   Simulation hooked(wave, context, true);
   if (root) {
-    std::printf("Sound in a medium of varying density: %ld x %ld cells on %d rank(s), RK(4,4), "
-                "SUNDIALS %s\n\n%-28s %16s %16s\n",
-                long{kCells}, long{kCells}, MpiSession::size(), SUNDIALS_VERSION,
-                "relative energy drift", "ERKStep", "ERKStep + rfrk");
+    std::printf(
+        "Sound in a medium of varying density: %ld x %ld cells on %d rank(s), RK(4,4), "
+        "SUNDIALS %s\n\n%-28s %16s %16s\n",
+        long{kCells}, long{kCells}, MpiSession::size(), SUNDIALS_VERSION, "relative energy drift",
+        "ERKStep", "ERKStep + rfrk");
   }
   for (int report = 0; report < kReports; ++report) {
     plain.advance(kStepsPerReport);

@@ -27,7 +27,8 @@ real log_mean(real a, real b) {
   const real ratio = (a - b) / (a + b);
   const real u = ratio * ratio;
   if (u >= real(1e-3)) return (a - b) / (2 * std::atanh(ratio));
-  return (a + b) / (2 + u * (real(2) / 3 + u * (real(2) / 5 + u * (real(2) / 7 + u * (real(2) / 9)))));
+  return (a + b) /
+         (2 + u * (real(2) / 3 + u * (real(2) / 5 + u * (real(2) / 7 + u * (real(2) / 9)))));
 }
 
 std::array<real, 3> flux(const Gas& left, const Gas& right) {

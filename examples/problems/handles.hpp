@@ -58,6 +58,8 @@ void free_by_address(Handle handle) {
 }
 
 using Vector = Owned<N_Vector, N_VDestroy>;
+inline void free_solver(SUNLinearSolver solver) { SUNLinSolFree(solver); }
+using LinearSolver = Owned<SUNLinearSolver, free_solver>;
 using Table = Owned<ARKodeButcherTable, ARKodeButcherTable_Free>;
 using Hook = Owned<RFRK, free_by_address<RFRK, RFRKFree>>;
 using RfrkStep = Owned<void*, free_by_address<void*, RFRKStepFree>>;

@@ -33,7 +33,8 @@ void Integrator::create(ARKRhsFn f, void* user_data, const Setup& setup) {
       hook_ = Hook(rf_);
     } else {
       // Without a step hook, SUNDIALS 6.4 takes RK(4,4)'s last slope for the next step's first.
-      check(RFRK_ARKODE(ERKStep, SetPostprocessStepFn)(memory_, [](real, N_Vector, void*) { return 0; }));
+      check(RFRK_ARKODE(ERKStep, SetPostprocessStepFn)(memory_,
+                                                       [](real, N_Vector, void*) { return 0; }));
     }
   }
   check(call(FRONT_END_CALL(SetUserData), user_data));

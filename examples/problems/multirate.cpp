@@ -1,5 +1,7 @@
 #include "problems/multirate.hpp"
 
+#include <sunlinsol/sunlinsol_spgmr.h>
+
 #include <algorithm>
 #include <array>
 
@@ -71,6 +73,13 @@ Multirate::Multirate(const Setup& setup, N_Vector y, SUNContext context) {
   check(RFRK_ARKODE(MRIStep, SetUserData)(slow, setup.user_data));
   check(RFRK_ARKODE(MRIStep, SetFixedStep)(slow, setup.slow_step));
   check(RFRK_ARKODE(MRIStep, SetMaxNumSteps)(slow, -1));
+  if (setup.slow_implicit != nullptr) {
+    solver = LinearSolver(SUNLinSol_SPGMR(y, SUN_PREC_NONE, 20, context));
+    check(RFRK_ARKODE(MRIStep, SetLinearSolver)(slow, solver, nullptr));
+    check(RFRK_ARKODE(MRIStep, SStolerances)(slow, 1000 * SUN_UNIT_ROUNDOFF,
+                                             100 * SUN_UNIT_ROUNDOFF));
+    check(RFRK_ARKODE(MRIStep, SetMaxNonlinIters)(slow, 30));
+  }
   if (!setup.hooked) return;
   RFRK rf = nullptr;
   check(RFRKAttachMRIStep(slow, setup.slow_explicit, rfrk_fast, 0, y, &rf), "RFRKAttachMRIStep");

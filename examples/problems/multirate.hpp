@@ -50,6 +50,7 @@ struct Multirate {
   ArkStep arkode_fast;
   RfrkStep rfrk_fast;
   InnerStepper inner;
+  LinearSolver solver;
   MriStep slow;
   Hook hook;
   real t = 0;

@@ -35,7 +35,8 @@ Partition Partition::distributed(Index cells, std::vector<int> shares) {
   shares.resize(ranks, 1);
   const long long total = std::accumulate(shares.begin(), shares.end(), 0LL);
   const auto start = [&](int r) {
-    return static_cast<Index>(cells * std::accumulate(shares.begin(), shares.begin() + r, 0LL) / total);
+    return static_cast<Index>(cells * std::accumulate(shares.begin(), shares.begin() + r, 0LL) /
+                              total);
   };
   const auto neighbour = [&](int step) {
     int r = rank;
@@ -89,14 +90,16 @@ void Partition::exchange(const real* to_previous, const real* to_next, real* fro
 
 long double Partition::sum(long double local) const {
 #ifdef RFRK_WITH_MPI
-  if (distributed_) MPI_Allreduce(MPI_IN_PLACE, &local, 1, MPI_LONG_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  if (distributed_)
+    MPI_Allreduce(MPI_IN_PLACE, &local, 1, MPI_LONG_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
 #endif
   return local;
 }
 
 real Partition::max(real local) const {
 #ifdef RFRK_WITH_MPI
-  if (distributed_) MPI_Allreduce(MPI_IN_PLACE, &local, 1, MPI_SUNREALTYPE, MPI_MAX, MPI_COMM_WORLD);
+  if (distributed_)
+    MPI_Allreduce(MPI_IN_PLACE, &local, 1, MPI_SUNREALTYPE, MPI_MAX, MPI_COMM_WORLD);
 #endif
   return local;
 }

@@ -32,8 +32,8 @@ struct Oscillator : SmallProblem {
 /// first right singular vector of that step's matrix for h = 1/2.
 struct LinearDecay : SmallProblem {
   LinearDecay()
-      : SmallProblem({real(0.3145094454662438), real(-0.7948123184044937),
-                      real(0.5189963267933497)}) {}
+      : SmallProblem(
+            {real(0.3145094454662438), real(-0.7948123184044937), real(0.5189963267933497)}) {}
   void slope(real /*t*/, const real* u, real* f) override {
     f[0] = -u[0] - 2 * u[1] - 2 * u[2];
     f[1] = -u[1] - 2 * u[2];
@@ -120,7 +120,8 @@ class Kepler : public SmallProblem {
     for (int i = 0; i < 30; ++i) {
       anomaly -= (anomaly - e * std::sin(anomaly) - mean) / (1 - e * std::cos(anomaly));
     }
-    return std::hypot(u[0] - (std::cos(anomaly) - e), u[1] - std::sqrt(1 - e * e) * std::sin(anomaly));
+    return std::hypot(u[0] - (std::cos(anomaly) - e),
+                      u[1] - std::sqrt(1 - e * e) * std::sin(anomaly));
   }
 
  private:

@@ -55,8 +55,8 @@ typedef int (*RFRKGradientFn)(N_Vector y, N_Vector gradient, void* user_data);
  * RFRK_RELAXATION moves t, so only RFRKStep, running on its own, takes it. */
 RFRK_EXPORT int RFRKSetMethod(RFRK rf, RFRKMethod method);
 
-/* Copies the multipliers k, one for each stage, with sum(k) = 0 and sum(k c) != 0. (0, NULL) restores
- * the default. With RFRKStep, set the table first; a hook checks them in its next step. */
+/* Copies the multipliers k, one for each stage, with sum(k) = 0 and sum(k c) != 0. (0, NULL)
+ * restores the default. With RFRKStep, set the table first; a hook checks them in its next step. */
 RFRK_EXPORT int RFRKSetMultipliers(RFRK rf, int stages, const sunrealtype* k);
 
 /* The multipliers in use; k needs room for RFRK_MAX_STAGES. A hook knows them once it has taken a
@@ -85,7 +85,8 @@ RFRK_EXPORT int RFRKSetEntropyFn(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn g
 RFRK_EXPORT int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient);
 
 /* RFRK_PATH_PORTABLE keeps the library to N_Vector operations. RFRK_PATH_TUNED, the default, uses
- * its own kernels where the vector and the inner product allow. The getter tells which is in use. */
+ * its own kernels where the vector and the inner product allow. The getter tells which is in use.
+ */
 RFRK_EXPORT int RFRKSetVectorPath(RFRK rf, RFRKVectorPath path);
 RFRK_EXPORT int RFRKGetVectorPath(RFRK rf, RFRKVectorPath* path);
 

@@ -158,7 +158,9 @@ class Correction {
   }
   void set_weights(N_Vector weights) { binding::check(RFRKSetWeights(rf_, weights)); }
   void set_conservative(bool on = true) { binding::check(RFRKSetConservative(rf_, on ? 1 : 0)); }
-  void set_max_skipped_steps(int in_a_row) { binding::check(RFRKSetMaxSkippedSteps(rf_, in_a_row)); }
+  void set_max_skipped_steps(int in_a_row) {
+    binding::check(RFRKSetMaxSkippedSteps(rf_, in_a_row));
+  }
   void set_vector_path(RFRKVectorPath path) { binding::check(RFRKSetVectorPath(rf_, path)); }
   void set_err_file(FILE* file) { binding::check(RFRKSetErrFile(rf_, file)); }
 

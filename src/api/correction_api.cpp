@@ -59,7 +59,8 @@ int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient) {
 
 int RFRKSetVectorPath(RFRK rf, RFRKVectorPath path) {
   return on_correction(rf, __func__, [&](Correction& c) {
-    c.space().set_portable(checked(path, RFRK_PATH_PORTABLE, "RFRKVectorPath") == RFRK_PATH_PORTABLE);
+    c.space().set_portable(checked(path, RFRK_PATH_PORTABLE, "RFRKVectorPath") ==
+                           RFRK_PATH_PORTABLE);
   });
 }
 
@@ -88,7 +89,8 @@ int RFRKGetLastEpsilon(RFRK rf, sunrealtype* epsilon) {
 }
 
 int RFRKGetNumSkippedSteps(RFRK rf, long* count) {
-  return on_correction(rf, __func__, [&](Correction& c) { output(count) = c.statistics().skipped; });
+  return on_correction(rf, __func__,
+                       [&](Correction& c) { output(count) = c.statistics().skipped; });
 }
 
 int RFRKGetLastFailure(RFRK rf, int* flag, const char** message) {

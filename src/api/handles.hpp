@@ -27,7 +27,8 @@ Object& object_of(void* handle) {
   } else if constexpr (std::is_same_v<Object, Hook>) {
     if (!hook) fail(ARK_ILL_INPUT, "the handle does not come from an RFRKAttach call");
   } else if (!stepper && !hook) {
-    fail(ARK_ILL_INPUT, "the handle comes from neither an RFRKAttach call nor RFRKStepGetCorrection");
+    fail(ARK_ILL_INPUT,
+         "the handle comes from neither an RFRKAttach call nor RFRKStepGetCorrection");
   }
   return static_cast<Object&>(*static_cast<RFRK_*>(handle));
 }
@@ -45,7 +46,8 @@ int call_on(void* handle, const char* call, Body&& body) noexcept {
       return body(*object);
     }
   } catch (...) {
-    return object != nullptr ? object->log().record_current(call) : FailureLog().record_current(call);
+    return object != nullptr ? object->log().record_current(call)
+                             : FailureLog().record_current(call);
   }
 }
 

@@ -48,7 +48,8 @@ int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0) {
 }
 
 int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
-  return call_on<Hook>(rf, __func__, [&](Hook& hook) { return hook.evolve(tout, yout, tret, itask); });
+  return call_on<Hook>(rf, __func__,
+                       [&](Hook& hook) { return hook.evolve(tout, yout, tret, itask); });
 }
 
 void RFRKFree(RFRK* rf) {

@@ -33,7 +33,8 @@ int RFRKStepResize(void* mem, N_Vector y0, sunrealtype /*hscale*/, sunrealtype t
 }
 
 int RFRKStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { return s.evolve(tout, yout, tret, itask); });
+  return call_on<Stepper>(mem, __func__,
+                          [&](Stepper& s) { return s.evolve(tout, yout, tret, itask); });
 }
 
 void RFRKStepFree(void** mem) {
@@ -61,8 +62,8 @@ int RFRKStepSetMaxNumSteps(void* mem, long mxsteps) {
 }
 
 int RFRKStepSetOrder(void* mem, int order) {
-  return call_on<Stepper>(mem, __func__,
-                          [&](Stepper& s) { s.set_table(load_table(table_of_order(order)).get()); });
+  return call_on<Stepper>(
+      mem, __func__, [&](Stepper& s) { s.set_table(load_table(table_of_order(order)).get()); });
 }
 
 int RFRKStepSetTable(void* mem, ARKodeButcherTable table) {
@@ -72,7 +73,8 @@ int RFRKStepSetTable(void* mem, ARKodeButcherTable table) {
 int RFRKStepSetTableNum(void* mem, ARKODE_ERKTableID id) {
   return call_on<Stepper>(mem, __func__, [&](Stepper& s) {
     const int number = checked(id, ARKODE_MAX_ERK_NUM, "number of an explicit ARKODE table");
-    s.set_table(OwnedTable(ARKodeButcherTable_LoadERK(static_cast<ARKODE_ERKTableID>(number))).get());
+    s.set_table(
+        OwnedTable(ARKodeButcherTable_LoadERK(static_cast<ARKODE_ERKTableID>(number))).get());
   });
 }
 
@@ -109,8 +111,11 @@ int RFRKStepPrintAllStats(void* mem, FILE* out, SUNOutputFormat format) {
 }
 
 char* RFRKStepGetReturnFlagName(long flag) {
-  constexpr std::array<std::pair<long, const char*>, 6> kNames = {
-      {{RFRK_NO_CORRECTION, "RFRK_NO_CORRECTION"},
+  // The first two are ARKODE's, but 6.4 does not name them.
+  constexpr std::array<std::pair<long, const char*>, 8> kNames = {
+      {{ARK_INVALID_TABLE, "ARK_INVALID_TABLE"},
+       {ARK_UNRECOGNIZED_ERROR, "ARK_UNRECOGNIZED_ERROR"},
+       {RFRK_NO_CORRECTION, "RFRK_NO_CORRECTION"},
        {RFRK_CALLBACK_FAIL, "RFRK_CALLBACK_FAIL"},
        {RFRK_HOOK_DISPLACED, "RFRK_HOOK_DISPLACED"},
        {RFRK_BAD_STAGES, "RFRK_BAD_STAGES"},

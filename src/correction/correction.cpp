@@ -159,7 +159,9 @@ void Correction::report(Report& report) const {
   constexpr std::array<const char*, 4> kMethods = {"relaxation-free", "relaxation", "IDT", "none"};
   const Statistics& statistics = memory_.statistics;
   report.add("Correction method", kMethods[settings_.method]);
-  report.add("Conserved", settings_.entropy ? "entropy" : has_functionals() ? "invariants" : "energy");
+  report.add("Conserved", settings_.entropy   ? "entropy"
+                          : has_functionals() ? "invariants"
+                                              : "energy");
   report.add("Vector path", space_.tuned() ? "tuned" : "portable");
   if (space_.tuned()) report.add("Kernels", space_.path_name());
   const bool off = settings_.method == RFRK_NONE;

@@ -37,7 +37,8 @@ class Correction {
  public:
   /// `own_vectors`: the front end knows its table and its vectors' size at all times, so settings
   /// are checked against them at once, and it has a scratch vector to lend.
-  Correction(N_Vector like, bool own_vectors) : space_(like), own_vectors_(own_vectors) {}
+  Correction(N_Vector like, bool own_vectors)
+      : space_(like, !own_vectors), own_vectors_(own_vectors) {}
 
   // ---- Settings ----
   void set_method(RFRKMethod method);
@@ -100,7 +101,9 @@ class Correction {
     std::vector<Functional> functionals;
     bool entropy = false;  ///< the one functional is an entropy, not an invariant
 
-    [[nodiscard]] bool relaxation() const { return method == RFRK_RELAXATION || method == RFRK_IDT; }
+    [[nodiscard]] bool relaxation() const {
+      return method == RFRK_RELAXATION || method == RFRK_IDT;
+    }
     [[nodiscard]] int invariants() const {
       return entropy ? 0 : static_cast<int>(functionals.size());
     }

@@ -13,7 +13,8 @@ real round_off_of(real energy) { return kEps * std::abs(energy) + kTiny; }
 real length_of(real square) { return std::sqrt(std::max(square, real(0))); }
 
 /// Moving by d changes the energy by 2 |u| d at best. A direction that does a thousand times worse
-/// would disturb the solution to chase noise: a small wave on a large background, or a steady state.
+/// would disturb the solution to chase noise: a small wave on a large background, or a steady
+/// state.
 bool is_gentle(real distance, real energy_change, real energy) {
   return distance * length_of(energy) <= 1000 * std::abs(energy_change);
 }
@@ -88,7 +89,9 @@ Outcome correct_energy(const Sums& sums, bool measured, const Step& step, const 
   };
   const auto distance = [&](real epsilon) { return std::abs(h * epsilon) * length_of(sums.alpha); };
 
-  std::optional<real> epsilon = root(debt.owed);
+  // Weights that change by more than their own size would hold the energy by faking the solution.
+  const bool hopeless = debt.leaking && std::abs(debt.owed) > h * (h * sums.bb);
+  std::optional<real> epsilon = hopeless ? std::nullopt : root(debt.owed);
   real carried = debt.kept;
   if (debt.optional != 0 && (epsilon || tiny_defect)) {
     const std::optional<real> all = root(debt.owed + debt.optional);

@@ -107,7 +107,8 @@ bool FunctionalCorrector::measure_physics() {
 /// Forms the directions, and takes their Gram matrix with the first slope and the base result.
 void FunctionalCorrector::form_directions() {
   const N_Vector* slopes = step_->vectors;
-  if (entropy_) space_.combine(direction(0), nullptr, Terms(1, scheme_.k(), slopes, scheme_.size()));
+  if (entropy_)
+    space_.combine(direction(0), nullptr, Terms(1, scheme_.k(), slopes, scheme_.size()));
   // The slopes are nearly parallel at small h. Their differences keep what sets them apart, which
   // a Gram matrix of the slopes themselves would lose.
   for (int q = 1; q < directions_; ++q) {
@@ -161,8 +162,8 @@ bool FunctionalCorrector::linearise(N_Vector y) {
 void FunctionalCorrector::set_residual(const std::vector<real>& x, const std::vector<real>& values,
                                        std::vector<real>& residual) const {
   for (int i = 0; i < count(); ++i) {
-    residual[i] = (values[i] - ledger_->last[i]) - (physics_ + physics_slope_ * x[0]) +
-                  ledger_->excess[i];
+    residual[i] =
+        (values[i] - ledger_->last[i]) - (physics_ + physics_slope_ * x[0]) + ledger_->excess[i];
   }
 }
 

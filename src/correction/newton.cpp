@@ -64,10 +64,11 @@ bool NewtonSystem::worth_chasing(int row, real part, real singular_value) const 
   // would be blown up into an error; where it is noise, as with a linear or dependent invariant,
   // the direction means nothing.
   const real cosine = singular_value / best;
-  if (cosine >= real(0.01)) return true;
+  constexpr auto kSoundCosine = real(0.01);
+  if (cosine >= kSoundCosine) return true;
   real noise = far_beyond_round_off();
   for (int q = 0; q < n_; ++q) noise += 2 * std::abs(jacobian_[row][q]) / singular_value * blur_[q];
-  return std::abs(part) > idle && cosine > noise;
+  return std::abs(part) > std::min(idle, kSoundCosine / cosine) && cosine > noise;
 }
 
 bool NewtonSystem::solve(const real* residual, real* step) const {
@@ -112,8 +113,8 @@ bool NewtonSystem::may_be_noise(const real* residual) const {
 bool NewtonSystem::is_harmless(const real* residual, const real* before) const {
   for (int i = 0; i < m_; ++i) {
     const RoundOff& level = round_off_[i];
-    const real allowed = std::max(level.worst, std::abs(before[i]) + 4 * level.usual);
-    if (!(std::abs(residual[i]) <= allowed)) return false;
+    const bool unchanged = std::abs(residual[i] - before[i]) <= 4 * level.usual;
+    if (!unchanged && !(std::abs(residual[i]) <= level.worst)) return false;
   }
   return true;
 }

@@ -25,13 +25,14 @@ class NewtonSystem {
   /// The residual's length in units of the functionals' round-off.
   [[nodiscard]] real merit(const real* residual) const;
 
-  /// Whether x moves the state no farther than a step does. A root beyond belongs to another branch.
+  /// Whether x moves the state no farther than a step does. A root beyond belongs to another
+  /// branch.
   [[nodiscard]] bool within_reach(const real* x) const;
 
   /// Whether rounding in the functionals could, at worst, explain the residual.
   [[nodiscard]] bool may_be_noise(const real* residual) const;
 
-  /// Whether the residual may be noise, or else is no worse than `before` beyond round-off.
+  /// Whether the residual may be noise, or else differs from `before` by round-off alone.
   [[nodiscard]] bool is_harmless(const real* residual, const real* before) const;
 
   /// The change in functional i, now at `value`, that only a replaced state explains.
@@ -51,8 +52,8 @@ class NewtonSystem {
   int m_;
   int n_;
   std::vector<real> gram_;
-  Matrix basis_;             ///< unit vectors, as combinations of the directions
-  std::vector<real> blur_;   ///< the share of rounding noise in each unit vector
+  Matrix basis_;            ///< unit vectors, as combinations of the directions
+  std::vector<real> blur_;  ///< the share of rounding noise in each unit vector
   real reach_ = 0;
   std::vector<RoundOff> round_off_;
   Matrix jacobian_;  ///< in the unit vectors and in units of round-off, with orthogonal rows

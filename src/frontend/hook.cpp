@@ -17,7 +17,8 @@ void Hook::check_not_displaced() {
   start_ = std::numeric_limits<real>::quiet_NaN();
   fail(RFRK_HOOK_DISPLACED,
        "the hook was displaced, and the last step went uncorrected: the application called "
-       "%sSetPostprocessStepFn or SetDefaults; use RFRKSetPostprocessStepFn, and RFRKReInit to go on",
+       "%sSetPostprocessStepFn or SetDefaults; use RFRKSetPostprocessStepFn, and RFRKReInit to go "
+       "on",
        host_.module().name);
 }
 

@@ -59,8 +59,8 @@ class Hook : public FrontEnd {
   Host host_;
   Slot slot_;
   real start_ = 0;
-  real end_ = 0;           ///< of the last corrected step
-  long steps_ = 0;         ///< the integrator's count before that step
+  real end_ = 0;            ///< of the last corrected step
+  long steps_ = 0;          ///< the integrator's count before that step
   bool committed_ = false;  ///< that step awaits review_last_step()
 };
 

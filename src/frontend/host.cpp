@@ -64,10 +64,10 @@ int mri_reinit(void* memory, ARKRhsFn f, real t0, N_Vector y0) {
 
 }  // namespace
 
-#define RFRK_SHARED_CALLS(module)                                                        \
-  RFRK_ARKODE(module, Reset), RFRK_ARKODE(module, Evolve),                               \
-      RFRK_ARKODE(module, SetPostprocessStepFn), RFRK_ARKODE(module, SetStopTime),       \
-      RFRK_ARKODE(module, GetCurrentTime), RFRK_ARKODE(module, GetNumSteps),             \
+#define RFRK_SHARED_CALLS(module)                                                  \
+  RFRK_ARKODE(module, Reset), RFRK_ARKODE(module, Evolve),                         \
+      RFRK_ARKODE(module, SetPostprocessStepFn), RFRK_ARKODE(module, SetStopTime), \
+      RFRK_ARKODE(module, GetCurrentTime), RFRK_ARKODE(module, GetNumSteps),       \
       RFRK_ARKODE(module, WriteParameters), RFRK_ARKODE(module, PrintMem)
 
 const Module erk_step = {"ERKStep", ERKStepReInit, RFRK_SHARED_CALLS(ERKStep),
@@ -96,9 +96,8 @@ void Host::check_module() const {
       printed_by([&](std::FILE* file) { module_.write_parameters(memory_, file); });
   const auto says = [&](const std::string& words) { return text.find(words) != std::string::npos; };
   // An ERKStep's order is never 0. Before 7.1 that is all that gives another module away.
-  const bool foreign = compat::kNamesItsModule
-                           ? !says(name + " time step module")
-                           : &module_ == &erk_step && says("Method order 0\n");
+  const bool foreign = compat::kNamesItsModule ? !says(name + " time step module")
+                                               : &module_ == &erk_step && says("Method order 0\n");
   if (foreign) {
     fail(ARK_ILL_INPUT, "arkode_mem does not come from %sCreate; use the attach call of its module",
          module_.name);

@@ -31,7 +31,7 @@ int evolve(MRIStepInnerStepper inner, real t0, real tout, N_Vector y) {
     // without a reset; then the times differ, and y holds the slow step's start.
     const real size = std::abs(t0) + std::abs(tout - t0);
     if (std::abs(t0 - stepper.time()) > 200 * kEps * size) stepper.take_state(t0, y);
-    if (stepper.outer_hook() != nullptr) stepper.outer_hook()->before_interval(t0, stepper.state());
+    if (stepper.outer_hook() != nullptr) stepper.outer_hook()->before_interval(t0, y);
 
     Forcing forcing;
     N_Vector* vectors = nullptr;

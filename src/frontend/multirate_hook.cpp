@@ -78,7 +78,7 @@ bool MultirateHook::host_is_at(real t, N_Vector y) {
   return square == 0;
 }
 
-void MultirateHook::before_interval(real t, N_Vector state) {
+void MultirateHook::before_interval(real t, N_Vector yout) {
   const long attempt = host().attempts();
   if (std::exchange(attempt_, attempt) == attempt && start_seen_) return;
   check_not_displaced();
@@ -88,7 +88,8 @@ void MultirateHook::before_interval(real t, N_Vector state) {
 
   Step step;
   step.t = t;
-  correction().space().settle(state, step.alarms);
+  correction().space().settle(yout, step.alarms);
+  N_Vector state = inner().state();
   Space& measuring = prepare(state);
   real energy = 0;
   measuring.energy_gram(&state, 1, correction().space().work(kNearby), &energy, step.alarms);

@@ -15,7 +15,7 @@ class MultirateHook final : public Hook, private OuterHook {
 
  private:
   void correct(real t, N_Vector y, void* user_data) override;
-  void before_interval(real t, N_Vector state) override;
+  void before_interval(real t, N_Vector yout) override;
   void interval_failed() noexcept override;
   void inner_stepper_freed() noexcept override { inner_ = nullptr; }
 

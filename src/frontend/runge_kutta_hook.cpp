@@ -22,7 +22,8 @@ RungeKuttaHook::RungeKuttaHook(const Host& host, ARKRhsFn f, real t0, N_Vector y
   // Only ReInit can swap the wrapper in, and it clears the stop time.
   const std::optional<real> stop_time = host.stop_time();
   reinit(f, t0, y0);
-  if (stop_time) host.require(host.module().set_stop_time(host.memory(), *stop_time), "SetStopTime");
+  if (stop_time)
+    host.require(host.module().set_stop_time(host.memory(), *stop_time), "SetStopTime");
 }
 
 void RungeKuttaHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
@@ -30,7 +31,7 @@ void RungeKuttaHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   host().require(host().module().reinit(host().memory(), slot().rhs(), t0, y0), "ReInit");
   set_rhs(f);
   begin(t0);
-  correction().space().notice_override(y0);
+  correction().space().bind(y0);
   stage_log_.clear();
   checked_ = last_slope_pending_ = false;
   until_audit_ = 0;
@@ -72,6 +73,7 @@ int RungeKuttaHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data
 
   if (auditing()) {
     Space& space = correction().space();
+    space.notice_override(y);
     space.prepare(y);
     space.backend().dots(slope, &y, 1, &call.rate);
     call.audited = true;
@@ -117,16 +119,26 @@ void RungeKuttaHook::notice_start(real t) {
   correction().end_skip_run();
 }
 
-void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
-  if (!stage_log_.any_fresh()) {
-    set_start_time(std::numeric_limits<real>::quiet_NaN());
+StageLog::Stages RungeKuttaHook::find_stages(const Table& table, real end) {
+  if (const auto stages = stage_log_.recognise(table, start_time(), end)) return *stages;
+  set_start_time(std::numeric_limits<real>::quiet_NaN());
+  // One call may be the first slope, evaluated at the end of the step before.
+  if (stage_log_.fresh_calls() <= 1) {
     fail(RFRK_HOOK_DISPLACED,
-         "the hook saw no slope of the step to t = %g, so %sReInit has displaced its wrapper of "
+         "the hook saw no stage of the step to t = %g, so %sReInit has displaced its wrapper of "
          "the right-hand side; call RFRKReInit instead",
-         shown(t), host().module().name);
+         shown(end), host().module().name);
   }
+  fail(RFRK_BAD_STAGES,
+       "the %d slopes evaluated for the step to t = %g are not the stages of its %d-stage table; "
+       "h may be lost in the round-off of t, ARKODE's own relaxation may be on, or this SUNDIALS "
+       "may order its calls in a new way",
+       stage_log_.fresh_calls(), shown(end), table.stages());
+}
+
+void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
   const Table& table = current_table();
-  const StageLog::Stages stages = stage_log_.recognise(table, start_time(), t);
+  const StageLog::Stages stages = find_stages(table, t);
   stage_log_.close(stages);
   notice_start(stages.start);
 
@@ -138,7 +150,8 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
          "multiplier must be zero");
   }
   std::array<N_Vector, kMaxStages + 1> vectors;
-  for (int i = 0; i < scheme.size(); ++i) vectors[i] = stage_log_.stage(stages, scheme.stage(i)).slope;
+  for (int i = 0; i < scheme.size(); ++i)
+    vectors[i] = stage_log_.stage(stages, scheme.stage(i)).slope;
   vectors[scheme.size()] = y;
 
   Step step;
@@ -148,7 +161,8 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
   if (step.t + step.h != t) step.h = t - step.t;
   step.vectors = vectors.data();
   step.at_end = step.may_jump = true;
-  if (auditing()) step.alarms.set(Alarm::stage_changed, stage_was_changed(table, stages, step.h, y));
+  if (auditing())
+    step.alarms.set(Alarm::stage_changed, stage_was_changed(table, stages, step.h, y));
 
   const Outcome outcome = correction().solve(step, callback_data(user_data));
   correction().judge(outcome, step);

@@ -16,6 +16,7 @@ class RungeKuttaHook final : public Hook {
   void correct(real t, N_Vector y, void* user_data) override;
 
   const Table& current_table();
+  StageLog::Stages find_stages(const Table& table, real end);
   void notice_start(real t);
   [[nodiscard]] bool auditing();
   bool stage_was_changed(const Table& table, const StageLog::Stages& stages, real h, N_Vector y);

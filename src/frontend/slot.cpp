@@ -47,7 +47,8 @@ struct Functions {
 };
 
 template <int... Index>
-constexpr std::array<Functions, sizeof...(Index)> list(std::integer_sequence<int, Index...> /*all*/) {
+constexpr std::array<Functions, sizeof...(Index)> list(
+    std::integer_sequence<int, Index...> /*all*/) {
   return {Functions{Trampolines<Index>::rhs, Trampolines<Index>::step}...};
 }
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "support/error.hpp"
-
 namespace rfrk::detail {
 
 void StageLog::record(const Call& call) {
@@ -24,10 +22,11 @@ bool StageLog::fits(const Table& table, const Stages& stages, real end) const {
     const real error = std::abs(call.t - (stages.start + table.c(i) * h));
     if (!call.fresh || !(error <= slack * (1 + std::abs(table.c(i))))) return false;
   }
-  return true;
+  return h != 0;
 }
 
-StageLog::Stages StageLog::recognise(const Table& table, real known_start, real end) const {
+std::optional<StageLog::Stages> StageLog::recognise(const Table& table, real known_start,
+                                                    real end) const {
   // From 7.7 on, the hook comes before a first-same-as-last table's last stage.
   for (const int count : {table.stages(), table.stages() - 1}) {
     if (count > size_ || (count < table.stages() && !table.fsal())) continue;
@@ -35,12 +34,12 @@ StageLog::Stages StageLog::recognise(const Table& table, real known_start, real 
     const Stages stages{count, first.fresh ? first.t : known_start};
     if (fits(table, stages, end)) return stages;
   }
-  const auto fresh = std::count_if(calls_.begin(), calls_.begin() + size_,
-                                   [](const Call& call) { return call.fresh; });
-  fail(RFRK_BAD_STAGES,
-       "the %d slopes evaluated for the step to t = %g are not the stages of its %d-stage table; "
-       "ARKODE's own relaxation must be off, and this SUNDIALS may order its calls in a new way",
-       static_cast<int>(fresh), shown(end), table.stages());
+  return std::nullopt;
+}
+
+int StageLog::fresh_calls() const {
+  return static_cast<int>(std::count_if(calls_.begin(), calls_.begin() + size_,
+                                        [](const Call& call) { return call.fresh; }));
 }
 
 std::optional<real> StageLog::fresh_start(const Call& next) const {

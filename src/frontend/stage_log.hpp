@@ -28,11 +28,12 @@ class StageLog {
 
   void clear() { size_ = 0; }
   void record(const Call& call);
-  [[nodiscard]] bool any_fresh() const { return size_ > 0 && calls_[0].fresh; }
+  [[nodiscard]] int fresh_calls() const;
 
   /// Matches the calls with a step of `table` that ends at `end`. The step starts at
-  /// `known_start` unless a fresh first slope says otherwise. Fails if they do not fit.
-  [[nodiscard]] Stages recognise(const Table& table, real known_start, real end) const;
+  /// `known_start` unless a fresh first slope says otherwise.
+  [[nodiscard]] std::optional<Stages> recognise(const Table& table, real known_start,
+                                                real end) const;
 
   [[nodiscard]] const Call& stage(const Stages& stages, int i) const {
     return calls_[stages.count - 1 - i];

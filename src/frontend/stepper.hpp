@@ -20,7 +20,7 @@ struct Forcing {
 /// The hook on an MRIStep, as its inner stepper sees it.
 class OuterHook {
  public:
-  virtual void before_interval(real t, N_Vector state) = 0;
+  virtual void before_interval(real t, N_Vector yout) = 0;
   virtual void interval_failed() noexcept = 0;
   virtual void inner_stepper_freed() noexcept = 0;
 

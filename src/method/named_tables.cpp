@@ -33,8 +33,9 @@ NamedTable ssp_10_4() {
 }
 
 NamedTable bogacki_shampine_8_5() {
-  const Row last = {587.L / 8064,  0,             4440339.L / 15491840, 24353.L / 124800,
-                    387.L / 44800, 2152.L / 5985, 7267.L / 94080};
+  const Row last = {
+      587.L / 8064,  0, 4440339.L / 15491840, 24353.L / 124800, 387.L / 44800, 2152.L / 5985,
+      7267.L / 94080};
   Row b = last;
   b.push_back(0);
   return {"RFRK_BS_8_5",

@@ -35,7 +35,8 @@ OwnedVector OwnedVector::placed_clone(N_Vector like, int slot) {
   const std::size_t offset = bytes >= kPage ? slot * 5 * kLine % kPage : 0;
 
   OwnedVector owned;
-  owned.memory_.reset(std::aligned_alloc(alignment, ((offset + bytes) / alignment + 1) * alignment));
+  owned.memory_.reset(
+      std::aligned_alloc(alignment, ((offset + bytes) / alignment + 1) * alignment));
   if (!owned.memory_) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
   if (huge) madvise(owned.memory_.get(), (offset + bytes) / kHugePage * kHugePage, MADV_HUGEPAGE);

@@ -15,6 +15,7 @@ constexpr int kSumCount = sizeof(Sums) / sizeof(real);
 
 void Space::bind(N_Vector like) {
   traits_ = traits_of(like);
+  model_ = like;
   backend_.reset();
   work_.clear();
   message_.resize(std::max<std::size_t>(message_.size(), Alarms::kCount + kSumCount));
@@ -71,9 +72,9 @@ void Space::prepare(N_Vector like, int work, int gram_size, int batch) {
   if (!backend_) {
     const DotOp local = local_dot();
     const DotOp global = plain_product() ? traits_.stock.dot : traits_.dot;
-    backend_ = tuned() ? make_tuned_backend(like)
-                       : make_portable_backend(like, local != nullptr ? local : global,
-                                               local != nullptr);
+    backend_ =
+        tuned() ? make_tuned_backend(like)
+                : make_portable_backend(like, local != nullptr ? local : global, local != nullptr);
     backend_->reserve(gram_size_);
   }
   if (gram_size > gram_size_) backend_->reserve(gram_size_ = gram_size);
@@ -129,8 +130,12 @@ void Space::reduce(N_Vector like, real* products, int count, Alarms& alarms) {
   std::copy_n(message + Alarms::kCount, count, products);
 }
 
+bool Space::was_resized(N_Vector state) const {
+  return silent_resizes_ && (!fits(state) || (traits_.hides_size() && state != model_));
+}
+
 void Space::settle(N_Vector like, Alarms& alarms) {
-  alarms.set(Alarm::reshaped, !fits(like));
+  alarms.set(Alarm::reshaped, was_resized(like));
   reduce(like, nullptr, 0, alarms);
   if (alarms.has(Alarm::reshaped)) bind(like);
   alarms.set(Alarm::reshaped, false);
@@ -155,9 +160,9 @@ Sums Space::sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
   N_Vector state = vectors[scheme.size()];
   // A resize may leave some ranks' lengths as they were. If each product is a collective call,
   // the ranks must agree before the first; else the step's one reduction tells them.
-  if (with_state && traits_.distributed && !energy_is_batched()) settle(state, alarms);
+  if (silent_resizes_ && traits_.distributed && !energy_is_batched()) settle(state, alarms);
   for (;;) {
-    const bool reshaped = with_state && !fits(state);
+    const bool reshaped = was_resized(state);
     alarms.set(Alarm::reshaped, reshaped);
     std::array<real, kSumCount> numbers{};
     if (!reshaped && weights_fit_) {

@@ -26,10 +26,11 @@ class Alarms {
   std::array<real, kCount> ranks_{};
 };
 
-/// Keeps no pointer to a vector of the application, so calls that need one take it as `like`.
+/// Relies on no vector of the application staying alive, so calls that need one take it as `like`.
 class Space {
  public:
-  explicit Space(N_Vector like) { bind(like); }
+  /// `silent_resizes`: the vectors may change size without a call of bind().
+  Space(N_Vector like, bool silent_resizes) : silent_resizes_(silent_resizes) { bind(like); }
 
   // ---- Set-up; collective ----
 
@@ -56,7 +57,9 @@ class Space {
   [[nodiscard]] const Traits& traits() const { return traits_; }
   [[nodiscard]] bool tuned() const;
   [[nodiscard]] const char* path_name() const;
-  [[nodiscard]] bool has_metric() const { return weights_.get() != nullptr || callback_ != nullptr; }
+  [[nodiscard]] bool has_metric() const {
+    return weights_.get() != nullptr || callback_ != nullptr;
+  }
   [[nodiscard]] bool fits(N_Vector v) const {
     return id_of(v) == traits_.id && shape_of(v) == traits_.shape;
   }
@@ -91,6 +94,7 @@ class Space {
 
  private:
   void adopt_override(N_Vector v);
+  [[nodiscard]] bool was_resized(N_Vector state) const;
   [[nodiscard]] Metric metric() const;
   [[nodiscard]] bool plain_product() const;
   [[nodiscard]] DotOp local_dot() const;
@@ -98,6 +102,8 @@ class Space {
   void finish_energy(N_Vector like, real* products, int count, Alarms& alarms);
   void require_fitting_weights() const;
 
+  bool silent_resizes_;
+  const void* model_ = nullptr;  ///< only ever compared
   Traits traits_;
   bool portable_ = false;
   bool metric_in_use_ = true;

@@ -1,6 +1,9 @@
 #include "vector/stock.hpp"
 
 #include <nvector/nvector_serial.h>
+#ifdef SUNDIALS_NVECTOR_MANYVECTOR
+#include <nvector/nvector_manyvector.h>
+#endif
 #ifdef RFRK_WITH_OPENMP
 #include <nvector/nvector_openmp.h>
 #endif
@@ -27,12 +30,33 @@ N_Vector local_part(N_Vector v) {
   return v;
 }
 
+template <class Content>
+std::uint64_t digest_of_parts(N_Vector v) {
+  constexpr std::uint64_t kPrime = 1099511628211;
+  const auto& content = *static_cast<Content>(v->content);
+  std::uint64_t digest = 1;
+  for (sunindextype i = 0; i < content.num_subvectors; ++i) {
+    const Shape part = shape_of(content.subvec_array[i]);
+    digest = ((digest * kPrime + part.global) * kPrime + part.local) * kPrime + part.parts;
+  }
+  return digest;
+}
+
 }  // namespace
 
 Shape shape_of(N_Vector v) {
   Shape shape;
   if (v->ops->nvgetlength != nullptr) shape.global = v->ops->nvgetlength(v);
   if (v->ops->nvgetlocallength != nullptr) shape.local = v->ops->nvgetlocallength(v);
+  if (shape.local >= 0) return shape;
+#ifdef SUNDIALS_NVECTOR_MANYVECTOR
+  if (id_of(v) == SUNDIALS_NVEC_MANYVECTOR)
+    shape.parts = digest_of_parts<N_VectorContent_ManyVector>(v);
+#endif
+#ifdef RFRK_WITH_MPIPLUSX
+  if (id_of(v) == SUNDIALS_NVEC_MPIMANYVECTOR)
+    shape.parts = digest_of_parts<N_VectorContent_MPIManyVector>(v);
+#endif
   return shape;
 }
 
@@ -67,8 +91,8 @@ bool is_plain_array(N_Vector v) {
   const N_Vector_ID id = id_of(part);
   const DotOp local_dot = stock_ops(part).local_dot;
   // MPI+X takes its products from the local part, so an override there counts.
-  const bool plain = part == v || (id != SUNDIALS_NVEC_PARALLEL &&
-                                   part->ops->nvdotprodlocal == local_dot);
+  const bool plain =
+      part == v || (id != SUNDIALS_NVEC_PARALLEL && part->ops->nvdotprodlocal == local_dot);
   return plain && local_dot != nullptr && id != SUNDIALS_NVEC_MPIMANYVECTOR &&
          id != SUNDIALS_NVEC_MPIPLUSX && v->ops->nvgetarraypointer != nullptr &&
          v->ops->nvprod != nullptr && shape_of(v).local >= 0;

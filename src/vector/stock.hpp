@@ -1,6 +1,8 @@
 // What the library knows about the vectors that come with SUNDIALS, and about MPI.
 #pragma once
 
+#include <cstdint>
+
 #include "support/real.hpp"
 
 namespace rfrk::detail {
@@ -9,11 +11,11 @@ namespace rfrk::detail {
 struct Shape {
   sunindextype global = -1;
   sunindextype local = -1;
+  std::uint64_t parts = 0;  ///< a digest of the shapes of a many-vector's parts
 
   bool operator==(const Shape& other) const {
-    return global == other.global && local == other.local;
+    return global == other.global && local == other.local && parts == other.parts;
   }
-  bool operator!=(const Shape& other) const { return !(*this == other); }
 };
 
 Shape shape_of(N_Vector v);

@@ -15,6 +15,10 @@ struct Traits {
   DotOp dot = nullptr;  ///< The vector's N_VDotProd, kept because older clones lack an override.
   DotOp local_dot = nullptr;  ///< Set if one reduction of these gives what `dot` gives.
 
+  /// A resize may leave the shape as it was.
+  [[nodiscard]] bool hides_size() const {
+    return shape.local < 0 && shape.parts == 0 && (distributed || shape.global < 0);
+  }
   [[nodiscard]] bool overridden() const { return stock.dot != nullptr && dot != stock.dot; }
 };
 

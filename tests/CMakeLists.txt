@@ -1,0 +1,67 @@
+find_package(GTest CONFIG)
+find_package(nlohmann_json CONFIG)
+if(NOT GTest_FOUND OR NOT nlohmann_json_FOUND)
+  message(FATAL_ERROR "The tests need GoogleTest and nlohmann/json (Debian: libgtest-dev, "
+                      "libgmock-dev, nlohmann-json3-dev). Or configure with -DBUILD_TESTING=OFF.")
+endif()
+find_package(Threads REQUIRED)
+include(GoogleTest)
+
+add_library(rfrk_test_support STATIC support/checks.cpp support/vectors.cpp)
+target_include_directories(rfrk_test_support PUBLIC .)
+# An unbraced "if (...) EXPECT_..." is safe, since the macros end in an else of their own.
+target_compile_options(rfrk_test_support PUBLIC -Wno-dangling-else)
+# Heavy optimisation of test code costs more time than it saves.
+target_compile_options(rfrk_test_support PUBLIC $<$<CONFIG:Release>:-O1>)
+target_link_libraries(rfrk_test_support PUBLIC rfrk_problems GTest::gmock GTest::gtest
+                                               SUNDIALS::nvecmanyvector Threads::Threads)
+
+function(rfrk_add_suite name)
+  rfrk_add_program(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE rfrk_test_support GTest::gtest_main)
+  gtest_discover_tests(${name} NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
+endfunction()
+
+# This suite is in terms of sunrealtype's round-off. The others have tolerances for doubles.
+rfrk_add_suite(precision_tests precision_test.cpp)
+include(CheckSymbolExists)
+set(CMAKE_REQUIRED_LIBRARIES SUNDIALS::arkode)
+check_symbol_exists(SUNDIALS_DOUBLE_PRECISION sundials/sundials_config.h RFRK_DOUBLE_PRECISION)
+if(NOT RFRK_DOUBLE_PRECISION)
+  return()
+endif()
+
+rfrk_add_suite(rfrk_tests
+  bad_input_test.cpp
+  conservation_test.cpp
+  cpp_test.cpp
+  entropy_test.cpp
+  hook_failure_test.cpp
+  hook_test.cpp
+  invariants_test.cpp
+  mass_matrix_test.cpp
+  multirate_test.cpp
+  property_test.cpp
+  reference_test.cpp
+  skipping_test.cpp
+  stepper_test.cpp
+  sun_stepper_test.cpp
+  vector_test.cpp)
+target_link_libraries(rfrk_tests PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(rfrk_tests PRIVATE RFRK_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+# It replaces malloc, so it is a program of its own.
+rfrk_add_suite(allocation_tests allocation_test.cpp)
+
+# These reach below the public interface, so they link the library's objects.
+rfrk_add_suite(internal_tests kernels_test.cpp replay_test.cpp $<TARGET_OBJECTS:rfrk>
+               ${RFRK_KERNEL_OBJECTS})
+
+if(RFRK_WITH_MPIPLUSX)
+  rfrk_add_program(mpi_tests mpi_test.cpp)
+  target_link_libraries(mpi_tests PRIVATE rfrk_test_support)
+  foreach(ranks 1 2 3 4)
+    rfrk_add_mpi_test(mpi.ranks_${ranks} ${ranks} mpi_tests)
+  endforeach()
+endif()
