@@ -3,6 +3,7 @@ project(rfrk VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Relaxation-free Runge-Kutta: energy-conserving steps for SUNDIALS ARKODE")
 
 option(RFRK_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(RFRK_BUILD_DRIVERS "Build the drivers of the paper's experiments, with the examples" OFF)
 option(RFRK_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(RFRK_ENABLE_MPI "Support the MPI vectors, if SUNDIALS has them" ON)
 option(RFRK_ENABLE_OPENMP "Support the OpenMP vector, if SUNDIALS has it" ON)

@@ -15,3 +15,7 @@ foreach(demo wave_demo multirate_demo)
     rfrk_add_mpi_test(example.${demo} 2 ${demo})
   endif()
 endforeach()
+
+if(RFRK_BUILD_DRIVERS)
+  add_subdirectory(paper)
+endif()

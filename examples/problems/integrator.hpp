@@ -41,6 +41,7 @@ class Integrator {
   [[nodiscard]] real* u() const { return data(y_); }
   [[nodiscard]] real t() const { return t_; }
   [[nodiscard]] long steps() const;
+  [[nodiscard]] real fixed_step() const { return h_; }
   [[nodiscard]] RFRK rf() const { return rf_; }
   [[nodiscard]] void* memory() const { return memory_; }
   [[nodiscard]] SUNContext context() const { return context_; }

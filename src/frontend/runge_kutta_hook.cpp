@@ -82,13 +82,11 @@ int RungeKuttaHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data
   return 0;
 }
 
-/// Compares <y_s, f_s> of the last stage with what the table makes of y_s. That product is where a
-/// changed stage state enters the energy identity.
-bool RungeKuttaHook::stage_was_changed(const Table& table, const StageLog::Stages& stages, real h,
-                                       N_Vector y) {
-  int last = stages.count - 1;
-  while (last > 1 && table.b(last) == 0) --last;
-  const StageLog::Call& call = stage_log_.stage(stages, last);
+/// Compares a stage's <y_i, f_i> with what the table makes of y_i. That product is where a changed
+/// stage state enters the energy identity.
+bool RungeKuttaHook::stage_was_changed(const Table& table, const StageLog::Stages& stages, int i,
+                                       real h, N_Vector y) {
+  const StageLog::Call& call = stage_log_.stage(stages, i);
   if (!call.audited) return false;
 
   Space& space = correction().space();
@@ -101,9 +99,9 @@ bool RungeKuttaHook::stage_was_changed(const Table& table, const StageLog::Stage
   space.backend().dots(y, &y, 1, &y_square);
 
   real rate = products[stages.count];
-  real size = std::sqrt(y_square) * std::sqrt(products[last]) + std::abs(call.rate);
+  real size = std::sqrt(y_square) * std::sqrt(products[i]) + std::abs(call.rate);
   for (int j = 0; j < stages.count; ++j) {
-    const real term = h * (table.a(last, j) - table.b(j)) * products[j];
+    const real term = h * (table.a(i, j) - table.b(j)) * products[j];
     rate += term;
     size += std::abs(term);
   }
@@ -161,8 +159,13 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
   if (step.t + step.h != t) step.h = t - step.t;
   step.vectors = vectors.data();
   step.at_end = step.may_jump = true;
-  if (auditing())
-    step.alarms.set(Alarm::stage_changed, stage_was_changed(table, stages, step.h, y));
+  if (auditing()) {
+    // Both are looked at on every rank, since their products may be collective calls.
+    const int last = scheme.stage(scheme.size() - 1);
+    const bool early = stage_was_changed(table, stages, 1, step.h, y);
+    const bool late = last > 1 && stage_was_changed(table, stages, last, step.h, y);
+    step.alarms.set(Alarm::stage_changed, early || late);
+  }
 
   const Outcome outcome = correction().solve(step, callback_data(user_data));
   correction().judge(outcome, step);

@@ -19,7 +19,8 @@ class RungeKuttaHook final : public Hook {
   StageLog::Stages find_stages(const Table& table, real end);
   void notice_start(real t);
   [[nodiscard]] bool auditing();
-  bool stage_was_changed(const Table& table, const StageLog::Stages& stages, real h, N_Vector y);
+  bool stage_was_changed(const Table& table, const StageLog::Stages& stages, int i, real h,
+                         N_Vector y);
 
   StageLog stage_log_;
   bool checked_ = false;             ///< the settings that can follow attaching have been looked at
