@@ -15,6 +15,7 @@ using problems::real;
 struct Task {
   Problem* problem;
   real h;
+  long steps;  ///< of the timed run
   std::string table;
   bool weighted;  ///< the energy has the problem's weights
   bool entropy;   ///< the problem's entropy is conserved in its place

@@ -74,10 +74,11 @@ std::pair<std::unique_ptr<Problem>, real> make_problem(const Case& spec) {
 
 void time_steps(benchmark::State& state, const Case& spec, const std::string& name) {
   const auto [problem, h] = make_problem(spec);
-  const Task task{problem.get(), h, spec.table,
-                  spec.problem == "wave" || spec.problem == "weighted", spec.problem == "euler"};
+  const bool entropy = spec.problem == "euler";
   const long wanted =
-      std::clamp<long>((task.entropy ? 2'000'000 : 12'000'000) / spec.entries(), 10, 50'000);
+      std::clamp<long>((entropy ? 2'000'000 : 12'000'000) / spec.entries(), 10, 50'000);
+  const bool weighted = spec.problem == "wave" || spec.problem == "weighted";
+  const Task task{problem.get(), h, wanted, spec.table, weighted, entropy};
   const PeakMemory peak;
   const std::unique_ptr<Contender> contender = make_contender(name, task);
   const auto conserved = [&]() -> long double {

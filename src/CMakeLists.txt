@@ -62,6 +62,8 @@ target_include_directories(rfrk
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE .)
 target_compile_definitions(rfrk PRIVATE ${RFRK_FEATURES})
+# Outside the kernels every loop is over a handful of stages, where vectorising only adds set-up.
+target_compile_options(rfrk PRIVATE -fno-tree-vectorize -fno-math-errno)
 find_library(RFRK_MATH_LIBRARY m)
 target_link_libraries(rfrk PUBLIC ${RFRK_PUBLIC_LIBRARIES} $<$<BOOL:${RFRK_MATH_LIBRARY}>:m>
                            PRIVATE ${RFRK_PRIVATE_LIBRARIES})

@@ -166,7 +166,7 @@ TEST_P(Entropy, ATrialOutsideTheDomainMakesTheSolverBackOff) {
   Integrator undisturbed = start(problem, 0.1);
   Integrator run = start(problem, 0.1);
   ASSERT_EQ(undisturbed.step(), 0);
-  // The first two calls are the step's start and the table's own result.
+  // The first two calls are the table's own result and the step's start.
   problem.meddle = [calls = 0](const real*, real eta) mutable { return ++calls == 3 ? NAN : eta; };
   ASSERT_EQ(run.step(), 0);
   EXPECT_EQ(run.skipped(), 0);
@@ -217,6 +217,15 @@ TEST_P(Entropy, PinningHoldsItAndAResetRepinsIt) {
   N_VScale(1.001, run.y(), run.y());
   ASSERT_EQ(run.reset(run.t()), 0);
   EXPECT_LE(functional_drift(run, problem, 100), 1e-14);
+}
+
+TEST_P(Entropy, AResizeIsFollowed) {
+  Euler problem(32);
+  Integrator run = start(problem, problem.step() / 2, "ARKODE_DORMAND_PRINCE_7_4_5");
+  ASSERT_EQ(run.step(5), 0);
+  problem = Euler(48);
+  ASSERT_EQ(run.resize(problem.state(run.context())), 0);
+  EXPECT_LE(functional_drift(run, problem, 50), 1e-13);
 }
 
 TEST_P(Entropy, ASteadyStateAndTinyStepsAreHarmless) {

@@ -106,6 +106,17 @@ TEST_P(Hooks, AdaptiveStepsConserveThroughRejections) {
   }
 }
 
+TEST_P(Hooks, AdaptiveStepsKeepAnEntropyThroughRejections) {
+  Kepler problem(0.8);
+  Integrator run(problem, with(0, kFsal));
+  Problem::hold_entropy(run.rf());
+  ASSERT_EQ(HOST(SStolerances, run.memory(), 1e-3, 1e-5), 0);
+  EXPECT_LE(largest_drift(run, 500, [&] { return problem.value(0, run.u()); }), 1e-12);
+  long rejected = 0;
+  ASSERT_EQ(HOST(GetNumErrTestFails, run.memory(), &rejected), 0);
+  EXPECT_GT(rejected, 0);
+}
+
 TEST_P(Hooks, DenseOutputOfAnyDegreeLeavesTheStepsAlone) {
   // Degrees 4 and 5, which come with these orders, evaluate the right-hand side.
   for (const char* table : {kRk4, "ARKODE_DORMAND_PRINCE_7_4_5", "ARKODE_VERNER_8_5_6"}) {

@@ -60,7 +60,7 @@ TEST_F(KernelSets, CombinationsTouchTheirRangeAndNothingElse) {
         expected[i] = base != nullptr ? base[i] : 0;
         for (int j = 0; j < count; ++j) expected[i] += arrays[66][j] * arrays[j][i];
       }
-      kernels.combine({out.data(), base, arrays.data(), arrays[66], count}, range);
+      kernels.combine({out.data(), base, arrays.data(), arrays[66], count, count % 2 == 0}, range);
       ASSERT_EQ(out, expected);
     }
   });

@@ -24,6 +24,7 @@ class LaterErkStep {
   int attempt(real h, bool accept, int left_out = -1) {
     const int s = table_->stages;
     h_ = h;
+    ++attempts_;
     int flag = first_is_current_ ? 0 : evaluate(start_, state_, 0);
     first_is_current_ = true;
     for (int i = 1; i < (fsal_ ? s - 1 : s) && flag == 0; ++i) {
@@ -72,7 +73,7 @@ class LaterErkStep {
   ARKRhsFn f_ = nullptr;
   ARKPostProcessFn step_hook_ = nullptr;
   real start_ = 0, time_ = 0, h_ = 0;
-  long steps_ = 0;
+  long steps_ = 0, attempts_ = 0;
   Hook hook_;
 };
 
@@ -85,6 +86,7 @@ const rfrk::detail::Module LaterErkStep::kModule = {
     nullptr,
     [](void* m, real* t) { return *t = self(m).time_, 0; },
     [](void* m, long* steps) { return *steps = self(m).steps_, 0; },
+    [](void* m, long* attempts) { return *attempts = self(m).attempts_, 0; },
     [](void*, FILE* file) { return std::fputs("ERKStep time step module parameters:\n", file); },
     [](void*, FILE*) {},
     [](void* m, real* h) { return *h = self(m).h_, 0; },

@@ -177,6 +177,23 @@ TEST_P(Vectors, AResizeIsFollowedOnAVectorThatHidesItsLength) {
   EXPECT_LE(largest_drift(on.run, 50, energy), 1e-14);
 }
 
+TEST(LongVectors, EveryTableAgreesWithOnePeriodOnItsOwn) {
+  // Long enough for streaming stores and for folding the slopes, and no multiple of any block.
+  Burgers problem(64 * 8209, Burgers::Start::ripples);
+  Burgers period(64, Burgers::Start::ripples);
+  for (const char* table : {kRk4, "RFRK_BS_8_5", "RFRK_SSP_10_4"}) {
+    for (const RFRKMethod method : {RFRK_RELAXATION_FREE, RFRK_IDT}) {
+      Integrator run(problem, {FrontEnd::stepper, table, problem.dx(), method});
+      Integrator same(period, {FrontEnd::stepper, table, period.dx(), method});
+      ASSERT_EQ(run.evolve(2.5 * problem.dx()), 0);
+      ASSERT_EQ(same.evolve(2.5 * period.dx()), 0);
+      std::vector<real> repeated;
+      for (int i = 0; i < 8209; ++i) repeated.insert(repeated.end(), same.u(), same.u() + 64);
+      EXPECT_LE(distance(state_of(run, problem), repeated), 1e-14) << table;
+    }
+  }
+}
+
 TEST(LongVectors, TheSumsStayGoodAtFourMillionEntries) {
   Burgers problem(1 << 22, Burgers::Start::ripples);
   Integrator run(problem, {FrontEnd::stepper, kRk4, problem.dx()});

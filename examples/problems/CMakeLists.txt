@@ -4,5 +4,6 @@ add_library(rfrk_problems STATIC
 # src is on the path for support/compat.hpp, which hides the differences between SUNDIALS versions.
 target_include_directories(rfrk_problems PUBLIC ${PROJECT_SOURCE_DIR}/examples
                                                 ${PROJECT_SOURCE_DIR}/src)
+target_compile_options(rfrk_problems PRIVATE -fno-math-errno)
 target_compile_definitions(rfrk_problems PUBLIC ${RFRK_FEATURES})
 target_link_libraries(rfrk_problems PUBLIC rfrk::rfrk ${RFRK_PRIVATE_LIBRARIES})

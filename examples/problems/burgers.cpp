@@ -26,9 +26,9 @@ void Burgers::initial(real* u) const {
 void Burgers::slope(real /*t*/, const real* u, real* f) {
   const Index n = partition().count();
   if (n == 0) return;
-  real before = 0;
-  real after = 0;
-  partition().exchange(u, u + n - 1, &before, &after, 1);
+  real before = u[n - 1];
+  real after = u[0];
+  if (partition().is_distributed()) partition().exchange(u, u + n - 1, &before, &after, 1);
   const real factor = static_cast<real>(partition().cells()) / 12;
   f[0] = change(before, u[0], n > 1 ? u[1] : after, factor);
   if (n > 1) f[n - 1] = change(u[n - 2], u[n - 1], after, factor);

@@ -1,44 +1,115 @@
+// Written in blocks without branches, so that the loops vectorise as a production code's would.
 #include "problems/euler.hpp"
 
+#include <algorithm>
 #include <array>
+
+#if PROBLEMS_HAVE_CLONES
+// The C library has vector versions of these, but announces them only under -ffast-math.
+extern "C" double log(double) noexcept __attribute__((simd("notinbranch")));
+extern "C" float logf(float) noexcept __attribute__((simd("notinbranch")));
+#endif
 
 namespace problems {
 namespace {
 
 constexpr real kGamma = real(1.4);
 constexpr real kPerGammaLessOne = 1 / (kGamma - 1);
+constexpr Index kBlock = 128;
+using Line = std::array<real, kBlock + 2>;
 
+/// A block of cells, with room for a neighbour on each side. beta is density / (2 pressure).
 struct Gas {
-  explicit Gas(const real* cell)
-      : density(cell[0]),
-        velocity(cell[1] / cell[0]),
-        pressure((kGamma - 1) * (cell[2] - cell[1] * velocity / 2)),
-        beta(density / (2 * pressure)) {}
-
-  [[nodiscard]] real specific_entropy() const {
-    return std::log(pressure) - kGamma * std::log(density);
-  }
-
-  real density, velocity, pressure, beta;
+  Line density, velocity, beta;
 };
 
-/// (a - b) / (log a - log b), by its series where that would cancel.
-real log_mean(real a, real b) {
-  const real ratio = (a - b) / (a + b);
-  const real u = ratio * ratio;
-  if (u >= real(1e-3)) return (a - b) / (2 * std::atanh(ratio));
-  return (a + b) /
-         (2 + u * (real(2) / 3 + u * (real(2) / 5 + u * (real(2) / 7 + u * (real(2) / 9)))));
+PROBLEMS_VECTORISED void decode(const real* __restrict cells, Index count, Gas& gas, Index at = 0) {
+  for (Index i = 0; i < count; ++i) {
+    const real density = cells[3 * i];
+    const real velocity = cells[3 * i + 1] / density;
+    gas.density[at + i] = density;
+    gas.velocity[at + i] = velocity;
+    gas.beta[at + i] =
+        density / ((kGamma - 1) * (2 * cells[3 * i + 2] - cells[3 * i + 1] * velocity));
+  }
 }
 
-std::array<real, 3> flux(const Gas& left, const Gas& right) {
-  const real velocity = (left.velocity + right.velocity) / 2;
-  const real kinetic = (left.velocity * left.velocity + right.velocity * right.velocity) / 4;
-  const real mass = log_mean(left.density, right.density) * velocity;
-  const real momentum =
-      (left.density + right.density) / (2 * (left.beta + right.beta)) + velocity * mass;
-  const real internal = kPerGammaLessOne / (2 * log_mean(left.beta, right.beta));
-  return {mass, momentum, (internal - kinetic) * mass + velocity * momentum};
+/// log(p / rho^gamma) with gamma = 7 / 5, in one logarithm. It is NaN unless rho and p are
+/// positive.
+PROBLEMS_VECTORISED void specific_entropy(const Gas& gas, Index count, real* __restrict s) {
+  for (Index i = 0; i < count; ++i) {
+    const real ratio = 2 * gas.beta[i];
+    const real sign = std::copysign(real(1), std::min(gas.density[i], ratio));
+    const real power = ratio * ratio * gas.density[i];
+    s[i] = std::log(sign * power * power * std::abs(ratio)) * real(-0.2);
+  }
+}
+
+/// (a - b) / (log a - log b) of neighbours, by its series where that would cancel.
+PROBLEMS_VECTORISED void log_means(const Line& q, Index faces, real* __restrict mean) {
+  constexpr auto kSeriesLimit = real(1e-3);
+  Index rough = 0;
+  for (Index i = 0; i < faces; ++i) {
+    const real ratio = (q[i] - q[i + 1]) / (q[i] + q[i + 1]);
+    const real u = ratio * ratio;
+    // The series of ratio / atanh(ratio).
+    mean[i] = (q[i] + q[i + 1]) / 2 *
+              (1 - u * (real(1) / 3 +
+                        u * (real(4) / 45 + u * (real(44) / 945 + u * (real(428) / 14175)))));
+    rough += u >= kSeriesLimit ? 1 : 0;
+  }
+  for (Index i = 0; i < faces && rough > 0; ++i) {
+    const real ratio = (q[i] - q[i + 1]) / (q[i] + q[i + 1]);
+    if (ratio * ratio >= kSeriesLimit) mean[i] = (q[i] - q[i + 1]) / (2 * std::atanh(ratio));
+  }
+}
+
+/// The slopes of the `count` cells between the block's first and last.
+PROBLEMS_VECTORISED void flux_differences(const Gas& gas, Index count, real per_dx,
+                                          real* __restrict f) {
+  Line mass;
+  Line momentum;
+  Line energy;
+  log_means(gas.density, count + 1, mass.data());
+  log_means(gas.beta, count + 1, energy.data());
+  for (Index i = 0; i <= count; ++i) {
+    const real left = gas.velocity[i];
+    const real right = gas.velocity[i + 1];
+    const real velocity = (left + right) / 2;
+    const real pressure =
+        (gas.density[i] + gas.density[i + 1]) / (2 * (gas.beta[i] + gas.beta[i + 1]));
+    const real internal = kPerGammaLessOne / (2 * energy[i]);
+    mass[i] *= velocity;
+    momentum[i] = pressure + velocity * mass[i];
+    energy[i] = (internal - (left * left + right * right) / 4) * mass[i] + velocity * momentum[i];
+  }
+  for (Index i = 0; i < count; ++i) {
+    f[3 * i] = (mass[i] - mass[i + 1]) * per_dx;
+    f[3 * i + 1] = (momentum[i] - momentum[i + 1]) * per_dx;
+    f[3 * i + 2] = (energy[i] - energy[i + 1]) * per_dx;
+  }
+}
+
+PROBLEMS_VECTORISED void entropy_variables(const Gas& gas, const Line& s, Index count,
+                                           real* __restrict g) {
+  for (Index i = 0; i < count; ++i) {
+    g[3 * i] = (kGamma - s[i]) * kPerGammaLessOne - gas.beta[i] * gas.velocity[i] * gas.velocity[i];
+    g[3 * i + 1] = 2 * gas.beta[i] * gas.velocity[i];
+    g[3 * i + 2] = -2 * gas.beta[i];
+  }
+}
+
+/// Calls use(first cell, count, gas, specific entropy) for each block.
+template <class Use>
+void for_entropy_blocks(const real* u, Index cells, Use use) {
+  Gas gas;
+  Line s;
+  for (Index first = 0; first < cells; first += kBlock) {
+    const Index count = std::min(kBlock, cells - first);
+    decode(u + 3 * first, count, gas);
+    specific_entropy(gas, count, s.data());
+    use(first, count, gas, s);
+  }
 }
 
 }  // namespace
@@ -63,32 +134,30 @@ void Euler::slope(real /*t*/, const real* u, real* f) {
   std::array<real, 3> before{};
   std::array<real, 3> after{};
   partition().exchange(u, u + size() - 3, before.data(), after.data(), 3);
-  const auto per_dx = static_cast<real>(partition().cells());
-  Gas gas(u);
-  std::array<real, 3> in = flux(Gas(before.data()), gas);
-  for (Index i = 0; i < n; ++i) {
-    const Gas next(i + 1 < n ? u + 3 * (i + 1) : after.data());
-    const std::array<real, 3> out = flux(gas, next);
-    for (int c = 0; c < 3; ++c) f[3 * i + c] = (in[c] - out[c]) * per_dx;
-    in = out;
-    gas = next;
+  Gas gas;
+  for (Index first = 0; first < n; first += kBlock) {
+    const Index count = std::min(kBlock, n - first);
+    decode(first > 0 ? u + 3 * (first - 1) : before.data(), 1, gas);
+    decode(u + 3 * first, count, gas, 1);
+    decode(first + count < n ? u + 3 * (first + count) : after.data(), 1, gas, count + 1);
+    flux_differences(gas, count, static_cast<real>(partition().cells()), f + 3 * first);
   }
 }
 
 real Euler::value(int /*which*/, const real* u) const {
   real sum = 0;
-  for (Index i = 0; i < size(); i += 3) sum -= u[i] * Gas(u + i).specific_entropy();
+  for_entropy_blocks(u, partition().count(),
+                     [&](Index, Index count, const Gas& gas, const Line& s) {
+                       for (Index i = 0; i < count; ++i) sum -= gas.density[i] * s[i];
+                     });
   return static_cast<real>(partition().sum(sum)) * kPerGammaLessOne;
 }
 
 void Euler::gradient(int /*which*/, const real* u, real* g) const {
-  for (Index i = 0; i < size(); i += 3) {
-    const Gas gas(u + i);
-    g[i] = (kGamma - gas.specific_entropy()) * kPerGammaLessOne -
-           gas.beta * gas.velocity * gas.velocity;
-    g[i + 1] = 2 * gas.beta * gas.velocity;
-    g[i + 2] = -2 * gas.beta;
-  }
+  for_entropy_blocks(u, partition().count(),
+                     [&](Index first, Index count, const Gas& gas, const Line& s) {
+                       entropy_variables(gas, s, count, g + 3 * first);
+                     });
 }
 
 }  // namespace problems

@@ -9,8 +9,10 @@
 // Compiles a loop for the widest vectors that the processor has, as a tuned application would.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
     !defined(__SANITIZE_THREAD__)
+#define PROBLEMS_HAVE_CLONES 1
 #define PROBLEMS_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
+#define PROBLEMS_HAVE_CLONES 0
 #define PROBLEMS_VECTORISED
 #endif
 

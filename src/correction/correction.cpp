@@ -21,7 +21,7 @@ const Scheme& Correction::prepare(N_Vector like) {
     const Table& table = *table_;  // NOLINT(bugprone-unchecked-optional-access): just checked
     check_invariants_fit(settings_);
     for (int j = 0; j < table.stages() && settings_.relaxation(); ++j) k[j] = table.b(j);
-    scheme_.emplace(table, k);
+    scheme_ = std::make_unique<Scheme>(table, k);
   }
   if (has_functionals() && settings_.method != RFRK_NONE) {
     if (!functionals_) {
@@ -30,31 +30,47 @@ const Scheme& Correction::prepare(N_Vector like) {
           settings_.conservative || !settings_.entropy, work_);
       for (Memory* memory : {&memory_, &pending_}) {
         memory->functionals.last.resize(settings_.functionals.size());
+        memory->functionals.noise.resize(settings_.functionals.size());
         memory->functionals.excess.resize(settings_.functionals.size());
       }
     }
     functionals_->prepare(like);
   } else {
-    space_.prepare(like, 0, scheme_->size() + 1);
-    if (!own_vectors_ && space_.sums_need_scratch(*scheme_)) space_.prepare(like, 1);
+    space_.prepare_sums(like, *scheme_, own_vectors_);
   }
   return *scheme_;
 }
 
-Outcome Correction::attempt(const Step& step, void* user_data) {
-  if (functionals_) return functionals_->correct(step, user_data, pending_.functionals);
+/// What an unstable run has piled up may be more than any step can take back. Once that failure
+/// has been reported, it must not block the way on with a smaller step.
+template <class Attempt>
+Outcome Correction::writing_off(Attempt attempt) {
+  const Outcome outcome = attempt();
+  if (outcome.kind != Outcome::Kind::skipped || !may_write_off_) return outcome;
+  pending_ = memory_;
+  pending_.energy.started = pending_.functionals.started = false;
+  return attempt();
+}
 
+Outcome Correction::solve(const Step& step, void* user_data) {
+  pending_.statistics = memory_.statistics;
+  if (functionals_) {
+    pending_.functionals = memory_.functionals;
+    return writing_off(
+        [&] { return functionals_->correct(step, user_data, pending_.functionals); });
+  }
+  pending_.energy = memory_.energy;
   const EnergyRules rules{settings_.conservative, settings_.relaxation()};
-  const bool measured = must_measure(pending_.energy, rules, step);
+  const bool measured = may_write_off_ || must_measure(pending_.energy, rules, step);
   Alarms alarms = step.alarms;
-  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): prepare() came first
   const Sums sums = space_.sums(*scheme_, step.vectors, measured, step.scratch, alarms);
-  raise_alarms(alarms, step);
+  if (alarms.any()) raise_alarms(alarms, step);
   if (!std::isfinite(sums.alpha + sums.beta + sums.defect + sums.bb + sums.xx)) {
     fail_not_finite(step);
   }
   if (settings_.method != RFRK_NONE) {
-    return correct_energy(sums, measured, step, rules, pending_.energy);
+    return writing_off(
+        [&] { return correct_energy(sums, measured, step, rules, pending_.energy); });
   }
   // The sums only served to check the values, and the state needs that once.
   pending_.energy.started = true;
@@ -62,31 +78,15 @@ Outcome Correction::attempt(const Step& step, void* user_data) {
   return {Outcome::Kind::idle};
 }
 
-Outcome Correction::solve(const Step& step, void* user_data) {
-  pending_ = memory_;
-  Outcome outcome = attempt(step, user_data);
-  if (outcome.kind == Outcome::Kind::skipped && may_write_off_) {
-    // What an unstable run has piled up may be more than any step can take back. The failure was
-    // reported, and must not block the way on with a smaller step.
-    pending_ = memory_;
-    pending_.energy.started = pending_.functionals.started = false;
-    outcome = attempt(step, user_data);
-  }
-  return outcome;
-}
-
 void Correction::apply(const Step& step, const Outcome& outcome, N_Vector out) {
   if (outcome.state != nullptr) {
     if (outcome.state != out) space_.combine(out, outcome.state);
     return;
   }
-  const Scheme& scheme = *scheme_;  // NOLINT(bugprone-unchecked-optional-access): as above
   Terms terms;
-  for (int j = 0; j < scheme.size(); ++j) {
-    const real weight = (step.at_end ? 0 : scheme.b()[j]) + outcome.epsilon * scheme.k()[j];
-    terms.add(step.h * weight, step.vectors[j]);
-  }
-  N_Vector state = step.vectors[scheme.size()];
+  space_.backend().weigh(*scheme_, step.vectors, step.at_end ? 0 : step.h, step.h * outcome.epsilon,
+                         terms);
+  N_Vector state = step.vectors[scheme_->size()];
   if (terms.size() > 0 || out != state) space_.combine(out, state, terms);
 }
 

@@ -89,6 +89,11 @@ class Correction {
   [[nodiscard]] const Statistics& statistics() const { return memory_.statistics; }
   [[nodiscard]] bool has_functionals() const { return !settings_.functionals.empty(); }
 
+  /// The corrector that wants the entropy's rate at each stage, if prepare() has made one.
+  FunctionalCorrector* rate_taker() {
+    return functionals_ && functionals_->needs_rates() ? functionals_.get() : nullptr;
+  }
+
   /// Whether the correction relies on the stage states being those of the table.
   [[nodiscard]] bool trusts_stages() const;
   void report(Report& report) const;
@@ -119,7 +124,8 @@ class Correction {
   void check_invariants_fit(const Settings& settings) const;
   void adopt(Settings settings);
   void invalidate();
-  Outcome attempt(const Step& step, void* user_data);
+  template <class Attempt>
+  Outcome writing_off(Attempt attempt);
   void warn_of_skip(const Outcome& outcome, const Step& step);
   [[noreturn]] void fail_for_skips(const Outcome& outcome, const Step& step, int in_a_row) const;
 
@@ -131,7 +137,7 @@ class Correction {
   int max_skipped_ = 10;
   std::optional<Table> table_;
 
-  std::optional<Scheme> scheme_;
+  std::unique_ptr<Scheme> scheme_;
   std::unique_ptr<FunctionalCorrector> functionals_;
 
   Memory memory_, pending_;

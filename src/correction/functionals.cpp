@@ -84,19 +84,26 @@ N_Vector FunctionalCorrector::stage_state(int i) {
   return trial_;
 }
 
+StageRate FunctionalCorrector::rate_at(N_Vector y, N_Vector slope, void* user_data) {
+  StageRate rate;
+  rate.code = functionals_[0].gradient(y, space_.work(0), user_data);
+  ++work_.gradients;
+  space_.backend().dots(space_.work(0), &slope, 1, &rate.value);
+  return rate;
+}
+
 bool FunctionalCorrector::measure_physics() {
   physics_ = physics_slope_ = 0;
   if (held_) return true;
   Alarms alarms;
   std::array<real, 2> sums{};
   for (int i = 0; i < scheme_.size(); ++i) {
-    if (scheme_.b()[i] == 0 && scheme_.k()[i] == 0) continue;
-    note(functionals_[0].gradient(stage_state(i), gradient_, user_data_), alarms);
-    ++work_.gradients;
-    real rate = 0;
-    space_.backend().dots(gradient_, &step_->vectors[i], 1, &rate);
-    sums[0] += scheme_.b()[i] * rate;
-    sums[1] += scheme_.k()[i] * rate;
+    if (!scheme_.weighs(i)) continue;
+    const std::optional<StageRate> taken = step_->rates != nullptr ? step_->rates[i] : std::nullopt;
+    const StageRate rate = taken ? *taken : rate_at(stage_state(i), step_->vectors[i], user_data_);
+    note(rate.code, alarms);
+    sums[0] += scheme_.b()[i] * rate.value;
+    sums[1] += scheme_.k()[i] * rate.value;
   }
   if (!share(alarms, sums.data(), 2)) return false;
   physics_ = step_->h * sums[0];
@@ -155,7 +162,8 @@ bool FunctionalCorrector::linearise(N_Vector y) {
   work_.gradients += count();
   if (!share(alarms, products_.data(), count() * row)) return false;
   products_[0] -= physics_slope_;
-  system_.set_gradients(products_.data(), values_.data(), space_.traits().shape.global);
+  system_.set_gradients(products_.data(), values_.data(), ledger_->noise.data(),
+                        space_.traits().shape.global);
   return true;
 }
 
@@ -167,17 +175,25 @@ void FunctionalCorrector::set_residual(const std::vector<real>& x, const std::ve
   }
 }
 
-/// Restarts the ledger if start_, the values at the step's start, show a replaced state.
-void FunctionalCorrector::check_start(bool defined) {
-  bool restart = !ledger_->started;
-  if (restart && !defined) {
+/// Whether `values` differ from the ledger's by more than round-off can explain.
+bool FunctionalCorrector::jumped(const std::vector<real>& values, real physics) const {
+  for (int i = 0; i < count(); ++i) {
+    const real change = values[i] - ledger_->last[i] - physics;
+    if (!(std::abs(change) <= system_.jump(i, ledger_->last[i]))) return true;
+  }
+  return false;
+}
+
+/// Evaluates the functionals at the step's start, and restarts the ledger if that state is new.
+void FunctionalCorrector::check_start() {
+  if (current_ == trial_) current_ = nullptr;
+  const bool defined = evaluate(stage_state(0), start_);
+  if (!ledger_->started && !defined) {
     fail(RFRK_CALLBACK_FAIL, "the state at t = %g is outside the %s's domain, or its value is NaN",
          shown(step_->t), kind());
   }
-  for (int i = 0; i < count() && defined && !restart && !ledger_->stale; ++i) {
-    restart = std::abs(start_[i] - ledger_->last[i]) > system_.jump(i, ledger_->last[i]);
-  }
-  if (!restart) return;
+  if (ledger_->started && (!defined || ledger_->stale || !jumped(start_, 0))) return;
+  if (!ledger_->started) std::fill(ledger_->noise.begin(), ledger_->noise.end(), real(0));
   ledger_->started = true;
   ledger_->last = start_;
   std::fill(ledger_->excess.begin(), ledger_->excess.end(), real(0));
@@ -216,7 +232,13 @@ bool FunctionalCorrector::try_step() {
       current_ = y;
       return true;
     }
-    if (noisy) break;
+    if (!noisy) continue;
+    // A long plain sum can be noisier than its length suggests. Later steps need not find that out.
+    for (int i = 0; i < count(); ++i) {
+      ledger_->noise[i] =
+          std::max({ledger_->noise[i], std::abs(residual_[i]), std::abs(trial_residual_[i])});
+    }
+    break;
   }
   return false;
 }
@@ -224,6 +246,7 @@ bool FunctionalCorrector::try_step() {
 /// Newton's method from x_. Returns whether what is left of the residual is harmless.
 bool FunctionalCorrector::iterate() {
   trials_left_ = kMaxTrials;
+  for (real& noise : ledger_->noise) noise *= real(0.99);
   set_residual(x_, values_, residual_);
   bool fresh = true;
   while (system_.solve(residual_.data(), x_step_.data())) {
@@ -267,7 +290,7 @@ Outcome FunctionalCorrector::correct(const Step& step, void* user_data, Function
   user_data_ = user_data;
   ledger_ = &ledger;
   N_Vector state = step.vectors[scheme_.size()];
-  if (step.at_end) {
+  if (step.at_end && step.rates == nullptr) {
     Alarms alarms;
     space_.settle(state, alarms);
   }
@@ -279,15 +302,14 @@ Outcome FunctionalCorrector::correct(const Step& step, void* user_data, Function
   }
   form_directions();
 
-  const bool look_at_start = !ledger.started || step.may_jump;
-  const bool start_defined = look_at_start && evaluate(stage_state(0), start_);
   const bool physics_known = measure_physics();
   std::fill(x_.begin(), x_.end(), real(0));
   current_ = base_;
   const bool base_defined = evaluate(base_, base_values_);
   values_ = base_values_;
   const bool inside = physics_known && ((base_defined && linearise(base_)) || find_domain());
-  if (look_at_start) check_start(start_defined);
+  // If the step's end has not jumped, its start has not either.
+  if (!ledger.started || (step.may_jump && (!inside || jumped(values_, physics_)))) check_start();
 
   if (!physics_known) {
     // Without the physics the defect is unknown, so there is none to carry.

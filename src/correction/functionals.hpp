@@ -25,6 +25,7 @@ struct FunctionalLedger {
   bool started = false;
   bool stale = false;        ///< the last step ended outside the domain, so `last` is older
   std::vector<real> last;    ///< the values at the last step's end
+  std::vector<real> noise;   ///< the residuals at which the iteration has stalled of late
   std::vector<real> excess;  ///< by how much those are too high
 };
 
@@ -41,6 +42,10 @@ class FunctionalCorrector {
 
   /// Allocates the vectors.
   void prepare(N_Vector like);
+
+  /// Whether a step needs the entropy's rate at each stage.
+  [[nodiscard]] bool needs_rates() const { return !held_; }
+  StageRate rate_at(N_Vector y, N_Vector slope, void* user_data);
 
   Outcome correct(const Step& step, void* user_data, FunctionalLedger& ledger);
 
@@ -59,7 +64,8 @@ class FunctionalCorrector {
   bool linearise(N_Vector y);
   void set_residual(const std::vector<real>& x, const std::vector<real>& values,
                     std::vector<real>& residual) const;
-  void check_start(bool defined);
+  [[nodiscard]] bool jumped(const std::vector<real>& values, real physics) const;
+  void check_start();
   bool find_domain();
   bool iterate();
   bool try_step();

@@ -17,7 +17,9 @@ class NewtonSystem {
 
   /// For each functional, `products` has its derivative along each direction, its gradient's
   /// squared length, and the sum of (gradient y)^2 over the `length` entries.
-  void set_gradients(const real* products, const real* values, sunindextype length);
+  /// `noise` is the rounding error that each functional has been seen to have.
+  void set_gradients(const real* products, const real* values, const real* noise,
+                     sunindextype length);
 
   /// Sets the step, in multiples of the directions. Returns false if nothing is worth chasing.
   bool solve(const real* residual, real* step) const;

@@ -1,9 +1,17 @@
 // What a front end hands to the correction, and what it gets back.
 #pragma once
 
+#include <optional>
+
 #include "vector/space.hpp"
 
 namespace rfrk::detail {
+
+/// This rank's share of <grad eta(y), f> at a stage, and what the gradient callback returned.
+struct StageRate {
+  real value = 0;
+  int code = 0;
+};
 
 struct Step {
   real t = 0;  ///< where the step starts
@@ -20,6 +28,9 @@ struct Step {
 
   /// A vector that the correction may overwrite, if the front end has one to spare.
   N_Vector scratch = nullptr;
+
+  /// For each slope, the entropy's rate if the front end took it while it had the stage's state.
+  const std::optional<StageRate>* rates = nullptr;
 
   Alarms alarms;
 };

@@ -64,20 +64,19 @@ int mri_reinit(void* memory, ARKRhsFn f, real t0, N_Vector y0) {
 
 }  // namespace
 
-#define RFRK_SHARED_CALLS(module)                                                  \
-  RFRK_ARKODE(module, Reset), RFRK_ARKODE(module, Evolve),                         \
-      RFRK_ARKODE(module, SetPostprocessStepFn), RFRK_ARKODE(module, SetStopTime), \
-      RFRK_ARKODE(module, GetCurrentTime), RFRK_ARKODE(module, GetNumSteps),       \
-      RFRK_ARKODE(module, WriteParameters), RFRK_ARKODE(module, PrintMem)
+// Before 7.1 MRIStep has no GetNumStepAttempts, but ARKStep's only forwards to code that all share.
+#define RFRK_SHARED_CALLS(module)                                                     \
+  RFRK_ARKODE(module, Reset), RFRK_ARKODE(module, Evolve),                            \
+      RFRK_ARKODE(module, SetPostprocessStepFn), RFRK_ARKODE(module, SetStopTime),    \
+      RFRK_ARKODE(module, GetCurrentTime), RFRK_ARKODE(module, GetNumSteps),          \
+      RFRK_ARKODE(ARKStep, GetNumStepAttempts), RFRK_ARKODE(module, WriteParameters), \
+      RFRK_ARKODE(module, PrintMem)
 
 const Module erk_step = {"ERKStep", ERKStepReInit, RFRK_SHARED_CALLS(ERKStep),
                          RFRK_ARKODE(ERKStep, GetCurrentStep), erk_table};
 const Module ark_step = {"ARKStep", ark_reinit, RFRK_SHARED_CALLS(ARKStep),
                          RFRK_ARKODE(ARKStep, GetCurrentStep), ark_table};
 const Module mri_step = {"MRIStep", mri_reinit, RFRK_SHARED_CALLS(MRIStep), nullptr, nullptr};
-
-// Before 7.1 MRIStep lacks this call, but ARKStep's only forwards to the code that all share.
-long Host::attempts() const { return get(RFRK_ARKODE(ARKStep, GetNumStepAttempts)); }
 
 void Host::require(int flag, const char* call) const {
   if (flag < 0) fail(flag, "%s%s failed with flag %d", module_.name, call, flag);

@@ -17,6 +17,7 @@ struct Module {
   int (*set_stop_time)(void*, real);
   int (*get_time)(void*, real*);
   int (*get_steps)(void*, long*);
+  int (*get_attempts)(void*, long*);
   int (*write_parameters)(void*, FILE*);
   void (*print_memory)(void*, FILE*);
   int (*get_step_size)(void*, real*);
@@ -36,7 +37,7 @@ class Host {
   [[nodiscard]] real time() const { return get(module_.get_time); }
   [[nodiscard]] real step_size() const { return get(module_.get_step_size); }
   [[nodiscard]] long steps() const { return get(module_.get_steps); }
-  [[nodiscard]] long attempts() const;
+  [[nodiscard]] long attempts() const { return get(module_.get_attempts); }
   [[nodiscard]] ARKodeButcherTable table() const { return module_.get_table(memory_); }
 
   /// Fails if `flag`, from the module's call of this name, is a failure.

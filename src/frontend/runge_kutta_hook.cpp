@@ -35,6 +35,8 @@ void RungeKuttaHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   stage_log_.clear();
   checked_ = last_slope_pending_ = false;
   until_audit_ = 0;
+  finished_attempt_ = 0;
+  settled_attempt_ = -1;
 }
 
 const Table& RungeKuttaHook::current_table() {
@@ -78,8 +80,25 @@ int RungeKuttaHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data
     space.backend().dots(slope, &y, 1, &call.rate);
     call.audited = true;
   }
+  take_entropy_rate(call, y, user_data);
   stage_log_.record(call);
   return 0;
+}
+
+/// Here the stage's state is at hand, which the correction would have to form again.
+void RungeKuttaHook::take_entropy_rate(StageLog::Call& call, N_Vector y, void* user_data) {
+  FunctionalCorrector* corrector = correction().rate_taker();
+  Space& space = correction().space();
+  if (corrector == nullptr || space.traits().hides_size()) return;
+  // Between attempts the application may resize, so the ranks settle that once within each.
+  const long attempt = host().attempts();
+  if (attempt == finished_attempt_) return;
+  Alarms alarms;
+  if (std::exchange(settled_attempt_, attempt) != attempt) space.settle(y, alarms);
+  if (!space.fits(y)) return;
+  space.prepare(y);
+  call.entropy_rate = corrector->rate_at(y, call.slope, callback_data(user_data));
+  call.attempt = attempt;
 }
 
 /// Compares a stage's <y_i, f_i> with what the table makes of y_i. That product is where a changed
@@ -135,6 +154,7 @@ StageLog::Stages RungeKuttaHook::find_stages(const Table& table, real end) {
 }
 
 void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
+  finished_attempt_ = host().attempts();
   const Table& table = current_table();
   const StageLog::Stages stages = find_stages(table, t);
   stage_log_.close(stages);
@@ -148,8 +168,11 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
          "multiplier must be zero");
   }
   std::array<N_Vector, kMaxStages + 1> vectors;
-  for (int i = 0; i < scheme.size(); ++i)
-    vectors[i] = stage_log_.stage(stages, scheme.stage(i)).slope;
+  for (int i = 0; i < scheme.size(); ++i) {
+    const StageLog::Call& call = stage_log_.stage(stages, scheme.stage(i));
+    vectors[i] = call.slope;
+    rates_[i] = call.attempt == finished_attempt_ ? std::optional(call.entropy_rate) : std::nullopt;
+  }
   vectors[scheme.size()] = y;
 
   Step step;
@@ -159,6 +182,7 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
   if (step.t + step.h != t) step.h = t - step.t;
   step.vectors = vectors.data();
   step.at_end = step.may_jump = true;
+  if (settled_attempt_ == finished_attempt_) step.rates = rates_.data();
   if (auditing()) {
     // Both are looked at on every rank, since their products may be collective calls.
     const int last = scheme.stage(scheme.size() - 1);

@@ -17,6 +17,7 @@ class RungeKuttaHook final : public Hook {
 
   const Table& current_table();
   StageLog::Stages find_stages(const Table& table, real end);
+  void take_entropy_rate(StageLog::Call& call, N_Vector y, void* user_data);
   void notice_start(real t);
   [[nodiscard]] bool auditing();
   bool stage_was_changed(const Table& table, const StageLog::Stages& stages, int i, real h,
@@ -27,6 +28,9 @@ class RungeKuttaHook final : public Hook {
   bool last_slope_pending_ = false;  ///< the next call is the FSAL stage of a corrected step
   bool fsal_ = false;
   int until_audit_ = 0;
+  long finished_attempt_ = 0;
+  long settled_attempt_ = -1;
+  std::array<std::optional<StageRate>, kMaxStages> rates_{};
 };
 
 }  // namespace rfrk::detail

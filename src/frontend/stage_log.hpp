@@ -4,7 +4,7 @@
 #include <array>
 #include <optional>
 
-#include "method/table.hpp"
+#include "correction/step.hpp"
 
 namespace rfrk::detail {
 
@@ -18,7 +18,9 @@ class StageLog {
     real t = 0;
     bool fresh = false;  ///< made since the last step
     bool audited = false;
-    real rate = 0;  ///< if audited, this rank's share of <y, f(y)>
+    real rate = 0;      ///< if audited, this rank's share of <y, f(y)>
+    long attempt = -1;  ///< the attempt at a step for which entropy_rate was taken
+    StageRate entropy_rate{};
   };
 
   struct Stages {

@@ -125,7 +125,8 @@ void Stepper::add_forcing(real t, N_Vector slope) {
 void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
   ++evaluations_;
   const int code = call_rhs(t, y, slope, user_data_);
-  if (code == 0) return add_forcing(t, slope);
+  if (code == 0 && forcing_.count > 0) add_forcing(t, slope);
+  if (code == 0) return;
   if (!space().traits().distributed) fail_rhs(code, t);
   // The other ranks may be waiting in the next stage's halo exchange, so this one goes on to the
   // step's reduction, which tells them.

@@ -8,9 +8,11 @@ std::optional<real> small_root(real alpha, real beta, real constant) {
   if (constant == 0) return real(0);
   // Unscaled, beta^2 overflows for slopes near 1e77 and underflows near 1e-77.
   const real scale = std::max({std::abs(alpha), std::abs(beta), std::abs(constant)});
-  alpha /= scale;
-  beta /= scale;
-  constant /= scale;
+  if (!(scale > kEps * kEps && scale < 1 / (kEps * kEps))) {
+    alpha /= scale;
+    beta /= scale;
+    constant /= scale;
+  }
   const real discriminant = beta * beta - 4 * alpha * constant;
   if (!(discriminant >= 0)) return std::nullopt;
   // Unlike (-beta + sqrt(discriminant)) / (2 alpha), this neither cancels nor needs alpha != 0.

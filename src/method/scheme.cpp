@@ -1,5 +1,7 @@
 #include "method/scheme.hpp"
 
+#include <algorithm>
+
 namespace rfrk::detail {
 
 Scheme::Scheme(const Table& table, const std::vector<real>& k) : stage_(table.used_stages(k)) {
@@ -20,6 +22,44 @@ Scheme::Scheme(const Table& table, const std::vector<real>& k) : stage_(table.us
       share.beta = 2 * (share.bk - k_[i] * row(i)[j]);
       share.defect = share.bb - 2 * b_[i] * row(i)[j];
       shares_.push_back(share);
+    }
+  }
+  find_spans();
+}
+
+void Scheme::find_spans() {
+  const auto minor = [&](int p, int q) {
+    const real difference = b_[p] * k_[q] - b_[q] * k_[p];
+    return std::abs(difference) <= 4 * kEps * std::abs(b_[p] * k_[q]) ? 0 : difference;
+  };
+  real largest = 0;
+  for (int p = 0; p < size(); ++p) {
+    for (int q = 0; q < p; ++q) largest = std::max(largest, std::abs(minor(p, q)));
+  }
+  if (largest == 0) {
+    const auto by_size = [](real x, real y) { return std::abs(x) < std::abs(y); };
+    const int pivot =
+        static_cast<int>(std::max_element(b_.begin(), b_.end(), by_size) - b_.begin());
+    spans_ = {{pivot, b_}};
+    for (real& entry : spans_[0].others) entry /= b_[pivot];
+    spans_[0].others[pivot] = 0;
+    return;
+  }
+  // Cramer's rule for each well-conditioned pair of pivots.
+  int fewest = 2 * size();
+  for (int p = 0; p < size(); ++p) {
+    for (int q = 0; q < p; ++q) {
+      if (std::abs(minor(p, q)) < largest / 8) continue;
+      std::vector<Span> pair = {{p, std::vector<real>(size())}, {q, std::vector<real>(size())}};
+      int terms = 0;
+      for (int j = 0; j < size(); ++j) {
+        if (j == p || j == q) continue;
+        pair[0].others[j] = minor(j, q) / minor(p, q);
+        pair[1].others[j] = minor(p, j) / minor(p, q);
+        for (const Span& span : pair) terms += span.others[j] != 0 ? 1 : 0;
+      }
+      if (terms < fewest) spans_ = pair;
+      fewest = std::min(fewest, terms);
     }
   }
 }

@@ -24,6 +24,13 @@ struct Sums {
   real xk = 0;      ///< <x, K>
 };
 
+/// The slope `pivot` plus a combination of slopes that are no span's pivot. B is the sum of
+/// b[pivot] times each span, and K that of k[pivot] times each span.
+struct Span {
+  int pivot;
+  std::vector<real> others;
+};
+
 /// Indices count the used stages only; stage() maps them back to the table's.
 class Scheme {
  public:
@@ -35,15 +42,22 @@ class Scheme {
   [[nodiscard]] const real* row(int i) const { return &a_[static_cast<std::size_t>(i) * size()]; }
   [[nodiscard]] const real* b() const { return b_.data(); }
   [[nodiscard]] const real* k() const { return k_.data(); }
+  [[nodiscard]] bool weighs(int i) const { return b_[i] != 0 || k_[i] != 0; }
   [[nodiscard]] real c(int i) const { return c_[i]; }
 
   /// The sums from the packed Gram matrix of the slopes, followed by the state if `with_state`.
   [[nodiscard]] Sums sums(const real* gram, bool with_state) const;
 
+  /// The sparsest combinations of the slopes that span B and K: two, or one if k = b.
+  [[nodiscard]] const std::vector<Span>& spans() const { return spans_; }
+
  private:
+  void find_spans();
+
   std::vector<int> stage_;
   std::vector<real> a_, b_, c_, k_;
   std::vector<Sums> shares_;  ///< What each entry of the slopes' Gram matrix adds to each sum.
+  std::vector<Span> spans_;
 };
 
 }  // namespace rfrk::detail

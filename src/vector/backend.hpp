@@ -44,6 +44,13 @@ struct Metric {
   void* data = nullptr;
 };
 
+/// What the sums of a step may overwrite.
+struct Room {
+  N_Vector scratch = nullptr;
+  bool slopes = false;
+  std::array<N_Vector, 2> spans{};  ///< in place of the slopes, for the scheme's spans
+};
+
 /// The most vectors in one Gram matrix: the slopes, and two more.
 inline constexpr int kMaxGramSize = kMaxStages + 2;
 
@@ -78,13 +85,32 @@ class Backend {
 
   /// The sums of a step. `vectors` are its slopes, followed by a state if `with_state`.
   virtual Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
-                    const Metric& metric, N_Vector scratch) = 0;
+                    const Metric& metric, const Room& room) = 0;
 
-  [[nodiscard]] virtual bool sums_need_scratch(const Scheme& scheme,
-                                               const Metric& metric) const = 0;
+  /// How many of a Room's vectors sums() needs, if it may not overwrite the slopes.
+  [[nodiscard]] virtual int room_needed(const Scheme& /*scheme*/, const Metric& /*metric*/) const {
+    return 0;
+  }
+
+  /// Sets `terms` to along_b B + along_k K, from whatever the last sums() left of the slopes.
+  void weigh(const Scheme& scheme, const N_Vector* slopes, real along_b, real along_k,
+             Terms& terms) const {
+    const auto weight = [&](int j) { return along_b * scheme.b()[j] + along_k * scheme.k()[j]; };
+    for (int i = 0; i < kept_; ++i) terms.add(weight(scheme.spans()[i].pivot), spans_[i]);
+    for (int j = 0; j < scheme.size() && kept_ == 0; ++j) terms.add(weight(j), slopes[j]);
+  }
 
   /// The code of the inner product callback's latest failure since this was last called, or 0.
   virtual int take_callback_failure() { return 0; }
+
+ protected:
+  /// sums() notes here where it has left each of the scheme's spans, if it has formed them.
+  void forget_spans() { kept_ = 0; }
+  void keep_span(N_Vector span) { spans_[kept_++] = span; }
+
+ private:
+  std::array<N_Vector, 2> spans_{};
+  int kept_ = 0;
 };
 
 /// For a vector that is_plain_array().

@@ -5,6 +5,11 @@
 
 #include <cstdint>
 
+#if defined(__SSE2__) && !defined(SUNDIALS_EXTENDED_PRECISION)
+#define RFRK_STREAMING_STORES
+#include <immintrin.h>
+#endif
+
 #ifndef RFRK_KERNELS
 #define RFRK_KERNELS baseline_kernels
 #endif
@@ -53,6 +58,25 @@ void store(real* to, Value value) {
   __builtin_memcpy(to, &value, sizeof value);
 }
 
+/// Stores an aligned pack past the caches, which saves reading the old contents from memory.
+void stream(real* to, Pack value) {
+#ifndef RFRK_STREAMING_STORES
+  store(to, value);
+#elif defined(__AVX512F__)
+  _mm512_stream_si512(reinterpret_cast<__m512i*>(to), reinterpret_cast<__m512i>(value));
+#elif defined(__AVX2__)
+  _mm256_stream_si256(reinterpret_cast<__m256i*>(to), reinterpret_cast<__m256i>(value));
+#else
+  _mm_stream_si128(reinterpret_cast<__m128i*>(to), reinterpret_cast<__m128i>(value));
+#endif
+}
+
+void finish_streaming() {
+#ifdef RFRK_STREAMING_STORES
+  _mm_sfence();
+#endif
+}
+
 /// The sum of a pack's lanes.
 template <class Value>
 real fold(Value value) {
@@ -87,7 +111,7 @@ size_t aligned_start(const real* array, Range range) {
 /// Count is the number of terms, or -1 for task.count. The terms are summed before the base is
 /// added, so that the state is rounded once.
 template <int Count, bool Based>
-void combine_terms(const CombineTask& task, Range range) {
+[[gnu::noinline]] void combine_terms(const CombineTask& task, Range range) {
   constexpr int kRoom = Count < 0 ? 64 : Count + 1;
   const int count = Count < 0 ? task.count : Count;
   const real* terms[kRoom];
@@ -104,12 +128,16 @@ void combine_terms(const CombineTask& task, Range range) {
 #pragma GCC unroll 16
     for (int j = 1; j < count; ++j) sum += coefficients[j] * load<Value>(terms[j] + i);
     if constexpr (Based) sum = Count == 0 ? load<Value>(base + i) : sum + load<Value>(base + i);
-    store(out + i, sum);
+    return sum;
   };
   size_t i = range.begin;
-  for (const size_t start = aligned_start(out, range); i < start; ++i) entry(real{}, i);
-  for (; i + kWidth <= range.end; i += kWidth) entry(Pack{}, i);
-  for (; i < range.end; ++i) entry(real{}, i);
+  for (const size_t start = aligned_start(out, range); i < start; ++i) out[i] = entry(real{}, i);
+  if (task.streaming && reinterpret_cast<std::uintptr_t>(out + i) % sizeof(Pack) == 0) {
+    for (; i + kWidth <= range.end; i += kWidth) stream(out + i, entry(Pack{}, i));
+    finish_streaming();
+  }
+  for (; i + kWidth <= range.end; i += kWidth) store(out + i, entry(Pack{}, i));
+  for (; i < range.end; ++i) out[i] = entry(real{}, i);
 }
 
 template <int Count = 0>

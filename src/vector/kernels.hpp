@@ -25,6 +25,7 @@ struct CombineTask {
   const sunrealtype* const* terms;
   const sunrealtype* coefficients;
   int count;
+  bool streaming;  ///< out will have left the caches before it is read
 };
 
 /// Inner products of `count` arrays, weighted unless `weights` is null.

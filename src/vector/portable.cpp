@@ -53,7 +53,7 @@ class PortableBackend final : public Backend {
     const N_Vector* x = terms.vectors();
     if (fused_ && n > 1) return combine_fused(out, base, terms);
     if (n == 0 && base == nullptr) return N_VConst(0, out);
-    if (n == 0 && base != out) return N_VScale(1, base, out);
+    if (n == 0) return N_VScale(1, base, out);
     if (n == 1 && base == nullptr) return N_VScale(c[0], x[0], out);
     if (n == 1) return N_VLinearSum(c[0], x[0], 1, base, out);
     // Where there is room, the terms are summed first, so that the state is rounded once.
@@ -85,16 +85,17 @@ class PortableBackend final : public Backend {
   }
 
   Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
-            N_Vector scratch) override {
-    if (rows_are_cheaper(scheme, metric)) {
-      return sums_by_rows(scheme, vectors, with_state, metric, scratch);
-    }
-    gram(vectors, scheme.size() + (with_state ? 1 : 0), metric, scratch, gram_.data());
+            const Room& room) override {
+    forget_spans();
+    if (rows_are_cheaper(scheme, metric))
+      return sums_by_rows(scheme, vectors, with_state, metric, room);
+    gram(vectors, scheme.size() + (with_state ? 1 : 0), metric, room.scratch, gram_.data());
     return scheme.sums(gram_.data(), with_state);
   }
 
-  [[nodiscard]] bool sums_need_scratch(const Scheme& scheme, const Metric& metric) const override {
-    return metric.weights != nullptr || rows_are_cheaper(scheme, metric);
+  [[nodiscard]] int room_needed(const Scheme& scheme, const Metric& metric) const override {
+    if (rows_are_cheaper(scheme, metric)) return 1 + static_cast<int>(scheme.spans().size());
+    return metric.weights != nullptr ? 1 : 0;
   }
 
   int take_callback_failure() override { return std::exchange(callback_failure_, 0); }
@@ -146,69 +147,64 @@ class PortableBackend final : public Backend {
     return (plus - minus) * (plus + minus) / 4 * lengths;
   }
 
-  /// Compares s^2 / 2 products for the Gram matrix with about s products and the linear sums that
-  /// go with them, counting in linear sums.
+  /// Compares s^2 / 2 products for the Gram matrix with s + 2 products and the linear sums that go
+  /// with them, counting in linear sums. A host vector's product waits on each of its additions.
   [[nodiscard]] bool rows_are_cheaper(const Scheme& scheme, const Metric& metric) const {
     const bool dear = metric.callback != nullptr || each_dot_reduces_ || dot_ == nullptr;
-    const int product_cost = dear ? 8 : 2;
+    const int product_cost = dear ? 8 : 3;
     const int s = scheme.size();
-    const int in_b = nonzeros(scheme.b(), s);
-    const int in_k = nonzeros(scheme.k(), s);
-    int products = metric.weights != nullptr ? in_b + 2 * in_k : 2 + in_k;
-    int linear_sums = in_b + in_k - 2;
+    const int spans = static_cast<int>(scheme.spans().size());
+    // The update then takes the spans in place of the slopes.
+    int cost = packed_size(spans) * product_cost + spans - nonzeros(scheme.b(), s);
+    for (const Span& span : scheme.spans()) cost += nonzeros(span.others.data(), s);
     for (int i = 1; i < s; ++i) {
-      if (scheme.b()[i] == 0 && scheme.k()[i] == 0) continue;
-      ++products;
-      linear_sums += nonzeros(scheme.row(i), i) - 1;
+      if (scheme.weighs(i)) cost += product_cost + nonzeros(scheme.row(i), i) - 1;
     }
-    return products * product_cost + linear_sums < packed_size(s) * product_cost;
+    return cost < packed_size(s) * product_cost;
   }
 
-  /// Forms each row's combination of the slopes first, and then needs only a product or two of it.
+  /// One product for each row, <f_i, sum a_ij f_j>, and the Gram matrix of the spans.
   Sums sums_by_rows(const Scheme& scheme, const N_Vector* slopes, bool with_state,
-                    const Metric& metric, N_Vector scratch) {
-    const int s = scheme.size();
-    N_Vector left = nullptr;
-    real factor = 1;
-    const auto form = [&](const real* coefficients, int count) {
-      const Terms terms(1, coefficients, slopes, count);
-      const bool single = terms.size() == 1;
-      if (!single) combine(scratch, nullptr, terms);
-      factor = single ? terms.coefficients()[0] : 1;
-      left = weighted(single ? terms.vectors()[0] : scratch, metric, scratch);
-    };
-    const auto with = [&](N_Vector right) { return factor * product(left, right, metric); };
-    const auto with_sum = [&](const real* coefficients) {
-      real sum = 0;
-      for (int j = 0; j < s; ++j) {
-        if (coefficients[j] != 0) sum += coefficients[j] * with(slopes[j]);
-      }
-      return sum;
-    };
-    const auto with_itself = [&](const real* coefficients) {
-      return metric.weights != nullptr ? with_sum(coefficients) : factor * with(left);
-    };
-
+                    const Metric& metric, const Room& room) {
     Sums sums;
-    form(scheme.b(), s);
-    sums.bb = with_itself(scheme.b());
-    sums.bk = with_sum(scheme.k());
-    if (with_state) sums.xb = with(slopes[s]);
-    form(scheme.k(), s);
-    sums.alpha = with_itself(scheme.k());
-    if (with_state) {
-      sums.xk = with(slopes[s]);
-      sums.xx = product(weighted(slopes[s], metric, scratch), slopes[s], metric);
-    }
-    sums.defect = sums.bb;
-    sums.beta = 2 * sums.bk;
-    for (int i = 1; i < s; ++i) {
-      if (scheme.b()[i] == 0 && scheme.k()[i] == 0) continue;
-      form(scheme.row(i), i);
-      const real along = with(slopes[i]);
+    for (int i = 1; i < scheme.size(); ++i) {
+      if (!scheme.weighs(i)) continue;
+      const Terms row(1, scheme.row(i), slopes, i);
+      const bool single = row.size() == 1;
+      if (!single) combine(room.scratch, nullptr, row);
+      N_Vector left = weighted(single ? row.vectors()[0] : room.scratch, metric, room.scratch);
+      const real along = (single ? row.coefficients()[0] : 1) * product(left, slopes[i], metric);
       sums.defect -= 2 * scheme.b()[i] * along;
       sums.beta -= 2 * scheme.k()[i] * along;
     }
+
+    std::array<N_Vector, 3> spans{};
+    int n = 0;
+    for (const Span& span : scheme.spans()) {
+      const Terms others(1, span.others.data(), slopes, scheme.size());
+      const bool in_place = room.slopes || others.size() == 0;
+      spans[n] = in_place ? slopes[span.pivot] : room.spans[n];
+      if (others.size() > 0) combine(spans[n], slopes[span.pivot], others);
+      keep_span(spans[n++]);
+    }
+    spans[n] = slopes[scheme.size()];
+    std::array<real, packed_size(3)> products{};
+    gram(spans.data(), n + (with_state ? 1 : 0), metric, room.scratch, products.data());
+    for (int i = 0; i < n; ++i) {
+      const int p = scheme.spans()[i].pivot;
+      for (int j = 0; j < n; ++j) {
+        const int q = scheme.spans()[j].pivot;
+        const real entry = products[packed(std::max(i, j), std::min(i, j))];
+        sums.alpha += scheme.k()[p] * scheme.k()[q] * entry;
+        sums.bb += scheme.b()[p] * scheme.b()[q] * entry;
+        sums.bk += scheme.b()[p] * scheme.k()[q] * entry;
+      }
+      sums.xb += scheme.b()[p] * products[packed(n, i)];
+      sums.xk += scheme.k()[p] * products[packed(n, i)];
+    }
+    sums.xx = products[packed(n, n)];
+    sums.defect += sums.bb;
+    sums.beta += 2 * sums.bk;
     return sums;
   }
 

@@ -85,6 +85,11 @@ void Space::prepare(N_Vector like, int work, int gram_size, int batch) {
   }
 }
 
+void Space::prepare_sums(N_Vector like, const Scheme& scheme, bool lends_scratch) {
+  prepare(like, 0, scheme.size() + 1);
+  if (!lends_scratch) prepare(like, backend_->room_needed(scheme, metric()));
+}
+
 Metric Space::metric() const {
   return metric_in_use_ ? Metric{weights_.get(), callback_, callback_data_} : Metric();
 }
@@ -119,14 +124,14 @@ void Space::reduce(N_Vector like, real* products, int count, Alarms& alarms) {
   if (!traits_.distributed) return;
   if (local_dot() == nullptr) count = 0;
   real* message = message_.data();
-  std::copy_n(alarms.data(), Alarms::kCount, message);
+  for (int i = 0; i < Alarms::kCount; ++i) message[i] = alarms.has(static_cast<Alarm>(i)) ? 1 : 0;
   std::copy_n(products, count, message + Alarms::kCount);
   if (like->ops->nvdotprodmultiallreduce == nullptr) {
     sum_over_ranks(like, message, Alarms::kCount + count);
   } else if (N_VDotProdMultiAllReduce(Alarms::kCount + count, like, message) != 0) {
     fail(ARK_VECTOROP_ERR, "N_VDotProdMultiAllReduce failed");
   }
-  std::copy_n(message, Alarms::kCount, alarms.data());
+  for (int i = 0; i < Alarms::kCount; ++i) alarms.set(static_cast<Alarm>(i), message[i] != 0);
   std::copy_n(message + Alarms::kCount, count, products);
 }
 
@@ -155,31 +160,38 @@ void Space::require_fitting_weights() const {
        "the weights have another length than the state; after a resize, call RFRKSetWeights again");
 }
 
+Sums Space::local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
+                       N_Vector scratch) {
+  const auto spare = [&](std::size_t i) { return i < work_.size() ? work_[i].get() : nullptr; };
+  const Room room =
+      scratch != nullptr ? Room{scratch, true} : Room{spare(0), false, {spare(1), spare(2)}};
+  return backend_->sums(scheme, vectors, with_state, metric(), room);
+}
+
 Sums Space::sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
                  Alarms& alarms) {
   N_Vector state = vectors[scheme.size()];
+  if (!traits_.distributed && callback_ == nullptr && weights_fit_ && !was_resized(state)) {
+    return local_sums(scheme, vectors, with_state, scratch);
+  }
   // A resize may leave some ranks' lengths as they were. If each product is a collective call,
   // the ranks must agree before the first; else the step's one reduction tells them.
   if (silent_resizes_ && traits_.distributed && !energy_is_batched()) settle(state, alarms);
   for (;;) {
-    const bool reshaped = was_resized(state);
-    alarms.set(Alarm::reshaped, reshaped);
+    alarms.set(Alarm::reshaped, was_resized(state));
+    Sums sums;
+    if (!alarms.has(Alarm::reshaped) && weights_fit_)
+      sums = local_sums(scheme, vectors, with_state, scratch);
     std::array<real, kSumCount> numbers{};
-    if (!reshaped && weights_fit_) {
-      N_Vector room = scratch != nullptr || work_.empty() ? scratch : work(0);
-      const Sums local = backend_->sums(scheme, vectors, with_state, metric(), room);
-      std::memcpy(numbers.data(), &local, sizeof local);
-    }
+    std::memcpy(numbers.data(), &sums, sizeof sums);
     finish_energy(state, numbers.data(), kSumCount, alarms);
+    std::memcpy(static_cast<void*>(&sums), numbers.data(), sizeof sums);
     if (!alarms.has(Alarm::reshaped)) {
       require_fitting_weights();
-      Sums sums;
-      std::memcpy(static_cast<void*>(&sums), numbers.data(), sizeof sums);
       return sums;
     }
     bind(state);
-    prepare(state);
-    prepare(state, scratch == nullptr && sums_need_scratch(scheme) ? 1 : 0);
+    prepare_sums(state, scheme, scratch != nullptr);
   }
 }
 

@@ -18,12 +18,13 @@ class Alarms {
  public:
   static constexpr int kCount = static_cast<int>(Alarm::count);
 
-  void set(Alarm alarm, bool on = true) { ranks_[static_cast<int>(alarm)] = on ? 1 : 0; }
-  [[nodiscard]] bool has(Alarm alarm) const { return ranks_[static_cast<int>(alarm)] != 0; }
-  real* data() { return ranks_.data(); }
+  void set(Alarm alarm, bool on = true) { bits_ = on ? bits_ | bit(alarm) : bits_ & ~bit(alarm); }
+  [[nodiscard]] bool has(Alarm alarm) const { return (bits_ & bit(alarm)) != 0; }
+  [[nodiscard]] bool any() const { return bits_ != 0; }
 
  private:
-  std::array<real, kCount> ranks_{};
+  static unsigned bit(Alarm alarm) { return 1U << static_cast<unsigned>(alarm); }
+  unsigned bits_ = 0;
 };
 
 /// Relies on no vector of the application staying alive, so calls that need one take it as `like`.
@@ -52,6 +53,9 @@ class Space {
   /// reductions of `batch` numbers. Allocates only what is missing.
   void prepare(N_Vector like, int work = 0, int gram_size = 1, int batch = 0);
 
+  /// prepare() for sums(). `lends_scratch`: each call brings a scratch vector.
+  void prepare_sums(N_Vector like, const Scheme& scheme, bool lends_scratch);
+
   // ---- Facts ----
 
   [[nodiscard]] const Traits& traits() const { return traits_; }
@@ -65,9 +69,6 @@ class Space {
   }
   /// fits(), on every rank.
   [[nodiscard]] bool fits_everywhere(N_Vector v, N_Vector like);
-  [[nodiscard]] bool sums_need_scratch(const Scheme& scheme) const {
-    return backend_->sums_need_scratch(scheme, metric());
-  }
 
   // ---- In a step ----
 
@@ -84,7 +85,8 @@ class Space {
   void settle(N_Vector like, Alarms& alarms);
 
   /// The global sums of a step in the energy's product, with one reduction where the vector
-  /// allows. `vectors` are the slopes and then the state. Without `scratch`, work(0) serves.
+  /// allows. `vectors` are the slopes and then the state. With a `scratch` vector, the slopes may
+  /// be overwritten too; backend().weigh() knows what is left.
   Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
             Alarms& alarms);
 
@@ -99,6 +101,7 @@ class Space {
   [[nodiscard]] bool plain_product() const;
   [[nodiscard]] DotOp local_dot() const;
   [[nodiscard]] bool energy_is_batched() const;
+  Sums local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch);
   void finish_energy(N_Vector like, real* products, int count, Alarms& alarms);
   void require_fitting_weights() const;
 

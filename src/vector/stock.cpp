@@ -15,6 +15,7 @@
 #endif
 
 #include <algorithm>
+#include <cstddef>
 
 #include "support/compat.hpp"
 #include "support/error.hpp"
@@ -96,6 +97,16 @@ bool is_plain_array(N_Vector v) {
   return plain && local_dot != nullptr && id != SUNDIALS_NVEC_MPIMANYVECTOR &&
          id != SUNDIALS_NVEC_MPIPLUSX && v->ops->nvgetarraypointer != nullptr &&
          v->ops->nvprod != nullptr && shape_of(v).local >= 0;
+}
+
+ArrayAccess::ArrayAccess(N_Vector like) {
+  static_assert(offsetof(_N_VectorContent_Serial, length) == 0);
+  if (id_of(like) == SUNDIALS_NVEC_SERIAL) data_offset_ = offsetof(_N_VectorContent_Serial, data);
+#ifdef RFRK_WITH_MPI
+  static_assert(offsetof(_N_VectorContent_Parallel, local_length) == 0);
+  if (id_of(like) == SUNDIALS_NVEC_PARALLEL)
+    data_offset_ = offsetof(_N_VectorContent_Parallel, data);
+#endif
 }
 
 bool has_stock_clone(N_Vector v) {

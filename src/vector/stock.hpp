@@ -34,6 +34,24 @@ StockOps stock_ops(N_Vector v);
 /// Whether v is one array in host memory on this rank.
 bool is_plain_array(N_Vector v);
 
+/// Finds the entries of plain arrays of one type, without a call where SUNDIALS's headers allow.
+class ArrayAccess {
+ public:
+  explicit ArrayAccess(N_Vector like);
+
+  [[nodiscard]] real* data(N_Vector v) const {
+    if (data_offset_ == 0) return v->ops->nvgetarraypointer(v);
+    return *reinterpret_cast<real**>(static_cast<char*>(v->content) + data_offset_);
+  }
+  [[nodiscard]] std::size_t length(N_Vector v) const {
+    return data_offset_ == 0 ? v->ops->nvgetlocallength(v)
+                             : *static_cast<sunindextype*>(v->content);
+  }
+
+ private:
+  std::size_t data_offset_ = 0;  ///< in the content, which then starts with the local length
+};
+
 /// For a plain array: whether clones are made as SUNDIALS makes them.
 bool has_stock_clone(N_Vector v);
 

@@ -12,10 +12,7 @@ namespace {
 class TunedBackend final : public Backend {
  public:
   explicit TunedBackend(N_Vector like)
-      : kernels_(*supported_kernels(0)),
-        array_of_(like->ops->nvgetarraypointer),
-        length_of_(like->ops->nvgetlocallength),
-        threads_(threads_of(like)) {
+      : kernels_(*supported_kernels(0)), access_(like), threads_(threads_of(like)) {
     reserve(1);
   }
 
@@ -30,9 +27,15 @@ class TunedBackend final : public Backend {
 
   void combine(N_Vector out, N_Vector base, const Terms& terms) override {
     const Arrays arrays = arrays_of(terms.vectors(), terms.size());
-    const CombineTask task{array_of_(out), base != nullptr ? array_of_(base) : nullptr,
-                           arrays.data(), terms.coefficients(), terms.size()};
-    for_threads(length(out), [&](int /*thread*/, Range range) { kernels_.combine(task, range); });
+    const std::size_t length = access_.length(out);
+    const bool streaming = base != out && exceeds_caches(length);
+    const CombineTask task{access_.data(out), base != nullptr ? access_.data(base) : nullptr,
+                           arrays.data(),     terms.coefficients(),
+                           terms.size(),      streaming};
+    for_threads(length, [&](int /*thread*/, Range range) {
+      if (!streaming) return kernels_.combine(task, range);
+      backwards(range, [&](Range chunk) { kernels_.combine(task, chunk); });
+    });
   }
 
   void reserve(int count) override {
@@ -45,43 +48,97 @@ class TunedBackend final : public Backend {
   void gram(const N_Vector* vectors, int count, const Metric& metric, N_Vector /*scratch*/,
             real* result) override {
     const Arrays arrays = arrays_of(vectors, count);
-    const real* weights = metric.weights != nullptr ? array_of_(metric.weights) : nullptr;
-    products(kernels_.gram, {arrays.data(), count, weights}, vectors[0], packed_size(count),
-             result);
+    products(kernels_.gram, {arrays.data(), count, weights_of(metric)}, vectors[0],
+             packed_size(count), result);
   }
 
   void dots(N_Vector left, const N_Vector* vectors, int count, real* result) override {
     Arrays arrays = arrays_of(vectors, count);
-    arrays[count] = array_of_(left);
+    arrays[count] = access_.data(left);
     products(kernels_.last_row, {arrays.data(), count + 1, nullptr}, left, count, result);
   }
 
   real sensitivity(N_Vector x, N_Vector y) override {
-    const std::array<const real*, 2> arrays = {array_of_(x), array_of_(y)};
+    const std::array<const real*, 2> arrays = {access_.data(x), access_.data(y)};
     real result = 0;
     products(kernels_.sensitivity, {arrays.data(), 2, nullptr}, x, 1, &result);
     return result;
   }
 
   Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
-            N_Vector scratch) override {
-    gram(vectors, scheme.size() + (with_state ? 1 : 0), metric, scratch, gram_.data());
+            const Room& room) override {
+    const int count = scheme.size() + (with_state ? 1 : 0);
+    const bool fold =
+        room.slopes && scheme.size() > 3 && exceeds_caches(access_.length(vectors[0]));
+    forget_spans();
+    if (fold) {
+      gram_and_spans(scheme, vectors, count, metric);
+    } else {
+      gram(vectors, count, metric, nullptr, gram_.data());
+    }
     return scheme.sums(gram_.data(), with_state);
-  }
-
-  [[nodiscard]] bool sums_need_scratch(const Scheme& /*scheme*/,
-                                       const Metric& /*metric*/) const override {
-    return false;
   }
 
  private:
   using Arrays = std::array<const real*, kMaxGramSize + 1>;
 
-  [[nodiscard]] std::size_t length(N_Vector v) const { return length_of_(v); }
+  /// From 4 MB a thread on, the passes of a step run at the speed of main memory.
+  [[nodiscard]] bool exceeds_caches(std::size_t length) const {
+    return length * sizeof(real) >= std::size_t{4} * threads_ << 20;
+  }
+
+  /// The right-hand side has just gone through its arrays from the front, and will do so again.
+  /// Going through the chunks from the back meets what is still in cache, and leaves the front
+  /// there.
+  template <class Body>
+  static void backwards(Range range, Body body) {
+    constexpr std::size_t kChunk = (std::size_t{1} << 20) / sizeof(real);
+    for (std::size_t end = range.end; end > range.begin;) {
+      const std::size_t begin = std::max(range.begin, (end - 1) / kChunk * kChunk);
+      body(Range{begin, end});
+      end = begin;
+    }
+  }
+
+  /// While each block of the slopes is in cache for the Gram matrix, also folds it into the spans,
+  /// so that the update reads two arrays from memory and not one for each stage.
+  void gram_and_spans(const Scheme& scheme, const N_Vector* vectors, int count,
+                      const Metric& metric) {
+    constexpr std::size_t kBlock = 4096 / sizeof(real);
+    std::array<Terms, 2> others;
+    std::array<Arrays, 2> other_arrays;
+    std::array<CombineTask, 2> folds{};
+    int n = 0;
+    for (const Span& span : scheme.spans()) {
+      keep_span(vectors[span.pivot]);
+      others[n] = Terms(1, span.others.data(), vectors, scheme.size());
+      other_arrays[n] = arrays_of(others[n].vectors(), others[n].size());
+      real* pivot = access_.data(vectors[span.pivot]);
+      folds[n] = {pivot, pivot, other_arrays[n].data(), others[n].coefficients(), others[n].size(),
+                  false};
+      if (folds[n].count > 0) ++n;
+    }
+    const auto pass = [&](const ProductTask& task, Range range, Total* totals) {
+      backwards(range, [&](Range chunk) {
+        for (std::size_t begin = chunk.begin; begin < chunk.end; begin += kBlock) {
+          const Range block{begin, std::min(begin + kBlock, chunk.end)};
+          kernels_.gram(task, block, totals);
+          for (int i = 0; i < n; ++i) kernels_.combine(folds[i], block);
+        }
+      });
+    };
+    const Arrays arrays = arrays_of(vectors, count);
+    products(pass, {arrays.data(), count, weights_of(metric)}, vectors[0], packed_size(count),
+             gram_.data());
+  }
+
+  [[nodiscard]] const real* weights_of(const Metric& metric) const {
+    return metric.weights != nullptr ? access_.data(metric.weights) : nullptr;
+  }
 
   [[nodiscard]] Arrays arrays_of(const N_Vector* vectors, int count) const {
     Arrays arrays;
-    for (int j = 0; j < count; ++j) arrays[j] = array_of_(vectors[j]);
+    for (int j = 0; j < count; ++j) arrays[j] = access_.data(vectors[j]);
     return arrays;
   }
 
@@ -105,25 +162,22 @@ class TunedBackend final : public Backend {
   }
 
   /// Adds up the threads' totals in a fixed order, so that a run repeats itself to the bit.
-  void products(Kernels::Products kernel, const ProductTask& task, N_Vector like, int count,
-                real* result) {
-    const int parts = for_threads(length(like), [&](int part, Range range) {
+  template <class Kernel>
+  void products(Kernel kernel, const ProductTask& task, N_Vector like, int count, real* result) {
+    const int parts = for_threads(access_.length(like), [&](int part, Range range) {
       Total* totals = &totals_[part * stride_];
       std::fill_n(totals, count, Total{0, 0});
       if (range.begin < range.end) kernel(task, range, totals);
     });
-    for (int j = 0; j < count; ++j) {
-      real sum = 0;
-      for (int part = 0; part < parts; ++part) {
-        sum += totals_[part * stride_ + j].sum + totals_[part * stride_ + j].error;
-      }
-      result[j] = sum;
+    for (int j = 0; j < count; ++j) result[j] = totals_[j].sum + totals_[j].error;
+    for (int part = 1; part < parts; ++part) {
+      const Total* totals = &totals_[part * stride_];
+      for (int j = 0; j < count; ++j) result[j] += totals[j].sum + totals[j].error;
     }
   }
 
   const Kernels& kernels_;
-  real* (*array_of_)(N_Vector);
-  sunindextype (*length_of_)(N_Vector);
+  ArrayAccess access_;
   int threads_;
   int created_ = 0;
   std::size_t stride_ = 0;
