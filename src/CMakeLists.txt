@@ -1,3 +1,7 @@
+# The kernels are vectorised by hand, and every other loop is over a handful of stages or of
+# leftover entries, where the compiler's vectorising only adds set-up.
+add_compile_options(-fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-vectorize>)
+
 # The kernels, compiled once for each instruction set. dispatch.cpp picks one at run time.
 set(kernel_objects)
 function(rfrk_add_kernels name source)
@@ -44,7 +48,6 @@ add_library(rfrk
   method/dense.cpp
   method/multipliers.cpp
   method/named_tables.cpp
-  method/quadratic.cpp
   method/scheme.cpp
   method/table.cpp
   support/error.cpp
@@ -62,8 +65,6 @@ target_include_directories(rfrk
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE .)
 target_compile_definitions(rfrk PRIVATE ${RFRK_FEATURES})
-# Outside the kernels every loop is over a handful of stages, where vectorising only adds set-up.
-target_compile_options(rfrk PRIVATE -fno-tree-vectorize -fno-math-errno)
 find_library(RFRK_MATH_LIBRARY m)
 target_link_libraries(rfrk PUBLIC ${RFRK_PUBLIC_LIBRARIES} $<$<BOOL:${RFRK_MATH_LIBRARY}>:m>
                            PRIVATE ${RFRK_PRIVATE_LIBRARIES})

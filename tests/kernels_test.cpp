@@ -69,11 +69,11 @@ TEST_F(KernelSets, CombinationsTouchTheirRangeAndNothingElse) {
 TEST_F(KernelSets, GramMatricesAreRightWithAndWithoutWeights) {
   for_each_case([&](const Kernels& kernels, Range range, int count) {
     for (const double* weights : {arrays[65], static_cast<const double*>(nullptr)}) {
-      std::vector<Total> totals(count * (count + 1) / 2);
+      std::vector<double> totals(count * (count + 1) / 2);
       kernels.gram({arrays.data(), count, weights}, range, totals.data());
-      const Total* total = totals.data();
+      const double* total = totals.data();
       for (int i = 0; i < count; ++i) {
-        for (int j = 0; j <= i; ++j) ASSERT_EQ(total++->sum, product(i, j, weights, range));
+        for (int j = 0; j <= i; ++j) ASSERT_EQ(*total++, product(i, j, weights, range));
       }
     }
   });
@@ -81,15 +81,15 @@ TEST_F(KernelSets, GramMatricesAreRightWithAndWithoutWeights) {
 
 TEST_F(KernelSets, RowsAndSensitivitiesAreRight) {
   for_each_case([&](const Kernels& kernels, Range range, int count) {
-    std::vector<Total> totals(count);
+    std::vector<double> totals(count);
     kernels.last_row({arrays.data(), count + 1, nullptr}, range, totals.data());
-    for (int j = 0; j < count; ++j) ASSERT_EQ(totals[j].sum, product(count, j, nullptr, range));
+    for (int j = 0; j < count; ++j) ASSERT_EQ(totals[j], product(count, j, nullptr, range));
 
-    Total total{};
+    double total = 0;
     kernels.sensitivity({arrays.data(), 2, nullptr}, range, &total);
     for (std::size_t i = range.begin; i < range.end; ++i)
-      total.sum -= std::pow(arrays[0][i] * arrays[1][i], 2);
-    ASSERT_EQ(total.sum, 0);
+      total -= std::pow(arrays[0][i] * arrays[1][i], 2);
+    ASSERT_EQ(total, 0);
   });
 }
 

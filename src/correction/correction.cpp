@@ -45,11 +45,13 @@ const Scheme& Correction::prepare(N_Vector like) {
 /// has been reported, it must not block the way on with a smaller step.
 template <class Attempt>
 Outcome Correction::writing_off(Attempt attempt) {
-  const Outcome outcome = attempt();
-  if (outcome.kind != Outcome::Kind::skipped || !may_write_off_) return outcome;
-  pending_ = memory_;
-  pending_.energy.started = pending_.functionals.started = false;
-  return attempt();
+  Outcome outcome = attempt();
+  if (outcome.kind == Outcome::Kind::skipped && may_write_off_) {
+    pending_ = memory_;
+    pending_.energy.started = pending_.functionals.started = false;
+    outcome = attempt();
+  }
+  return outcome;
 }
 
 Outcome Correction::solve(const Step& step, void* user_data) {

@@ -136,8 +136,7 @@ void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
 
 Stepper::Trial Stepper::compute(real h) {
   const Scheme& scheme = *scheme_;
-  Trial trial;
-  Step& step = trial.step;
+  Step step;
   step.t = time();
   step.h = h;
   step.vectors = vectors_.data();
@@ -151,8 +150,7 @@ Stepper::Trial Stepper::compute(real h) {
     evaluate(step.t + scheme.c(i) * h, stage_.get(), vectors_[i], step.alarms);
   }
   vectors_[scheme.size()] = state();
-  trial.outcome = correction().solve(step, callback_data(user_data_));
-  return trial;
+  return {step, correction().solve(step, callback_data(user_data_))};
 }
 
 void Stepper::commit(const Trial& trial, real end) {

@@ -93,7 +93,7 @@ class Stepper final : public FrontEnd {
   void side_step(real tout, N_Vector yout);
   void check_request(real tout, int task) const;
   void check_work(long taken) const;
-  bool take_grid_step(std::optional<real> limit);
+  bool take_grid_step(const std::optional<real>& limit);
   void land_on_stop_time(real stop);
   int run(real tout, N_Vector yout, real* tret, bool one_step);
 

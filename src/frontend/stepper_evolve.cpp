@@ -41,7 +41,7 @@ void Stepper::check_work(long taken) const {
 }
 
 /// Takes a step of h, unless R-RK would stretch it past `limit`.
-bool Stepper::take_grid_step(std::optional<real> limit) {
+bool Stepper::take_grid_step(const std::optional<real>& limit) {
   const Trial trial = compute(grid_.h());
   const real stretch = correction().method() == RFRK_RELAXATION ? trial.outcome.epsilon : 0;
   const real end = grid_.next(stretch);
@@ -64,7 +64,13 @@ int Stepper::run(real tout, N_Vector yout, real* tret, bool one_step) {
   const real target = stops ? *stop_time_ : tout;
   const std::optional<real> limit = stops || !one_step ? std::optional(target) : std::nullopt;
 
-  for (long taken = 0; !limit || grid_.before(time(), target); ++taken) {
+  long taken = 0;
+  // Far from the target, no time needs a careful comparison.
+  for (; !one_step && grid_.far_before(target); ++taken) {
+    check_work(taken);
+    if (!take_grid_step(limit)) break;
+  }
+  for (; !limit || grid_.before(time(), target); ++taken) {
     if (one_step && taken > 0) {
       space().combine(yout, state());
       *tret = time();

@@ -49,6 +49,11 @@ class TimeGrid {
     return (h_ < 0 ? a - b : b - a) > time_round_off(size, h_);
   }
 
+  /// Whether t is more than two steps ahead.
+  [[nodiscard]] bool far_before(real t) const {
+    return (h_ < 0 ? now_ - t : t - now_) > 2 * std::abs(h_);
+  }
+
   [[nodiscard]] bool same(real a, real b) const { return !before(a, b) && !before(b, a); }
 
  private:

@@ -91,14 +91,6 @@ real fold(Value value) {
   }
 }
 
-/// Knuth's two-sum.
-void add(Total& total, real term) {
-  const real sum = total.sum + term;
-  const real part = sum - total.sum;
-  total.error += (total.sum - (sum - part)) + (term - part);
-  total.sum = sum;
-}
-
 /// The first index of `range` at which `array` is aligned for packs. Short ranges do not gain.
 size_t aligned_start(const real* array, Range range) {
   if (range.end - range.begin < 32 * kWidth) return range.begin;
@@ -157,7 +149,7 @@ struct Tile {
   const real* const* rows;
   const real* const* columns;
   const real* weights;
-  Total* totals;
+  real* totals;
   int stride;  ///< offset(i + 1) - offset(i) is stride + i, as in a packed matrix
 };
 
@@ -182,10 +174,10 @@ void accumulate(const Tile& tile, Range range) {
   }
 #pragma GCC unroll 8
   for (int i = 0; i < Rows; ++i) {
-    Total* const totals = tile.totals + i * tile.stride + i * (i - 1) / 2;
+    real* const totals = tile.totals + i * tile.stride + i * (i - 1) / 2;
 #pragma GCC unroll 8
     for (int j = 0; j < kColumns; ++j) {
-      if (Columns != 0 || j <= i) add(totals[j], fold(sums[i][j]));
+      if (Columns != 0 || j <= i) totals[j] += fold(sums[i][j]);
     }
   }
 }
@@ -220,14 +212,16 @@ void for_blocks(const real* array, Range range, size_t packs, Body body) {
   }
 }
 
-void gram(const ProductTask& task, Range range, Total* totals) {
+void gram(const ProductTask& task, Range range, real* totals) {
   constexpr int kTriangle = kTile + 2;
   const real* const* arrays = task.arrays;
   const int n = task.count;
-  for_blocks(arrays[0], range, n <= kTriangle ? 256 : 64, [&](Range block) {
-    if (n <= kTriangle) {
-      return run_tile<kTriangle, 0>({arrays, arrays, task.weights, totals, 1}, n, block);
-    }
+  if (n <= kTriangle) {
+    return for_blocks(arrays[0], range, 256, [&](Range block) {
+      run_tile<kTriangle, 0>({arrays, arrays, task.weights, totals, 1}, n, block);
+    });
+  }
+  for_blocks(arrays[0], range, 64, [&](Range block) {
     for (int i = 0; i < n; i += kTile) {
       const int rows = n - i < kTile ? n - i : kTile;
       for (int j = 0; j <= i; j += kTile) {
@@ -250,7 +244,7 @@ void run_row(const Tile& tile, int columns, Range range) {
   run_tile<1, Columns>(tile, 1, range);
 }
 
-void last_row(const ProductTask& task, Range range, Total* totals) {
+void last_row(const ProductTask& task, Range range, real* totals) {
   const int n = task.count - 1;
   for_blocks(task.arrays[n], range, 256, [&](Range block) {
     for (int j = 0; j < n; j += kTile) {
@@ -259,7 +253,7 @@ void last_row(const ProductTask& task, Range range, Total* totals) {
   });
 }
 
-void sensitivity(const ProductTask& task, Range range, Total* totals) {
+void sensitivity(const ProductTask& task, Range range, real* totals) {
   const auto term = [&](auto product, size_t i) {
     using Value = decltype(product);
     product = load<Value>(task.arrays[0] + i) * load<Value>(task.arrays[1] + i);
@@ -268,8 +262,8 @@ void sensitivity(const ProductTask& task, Range range, Total* totals) {
   Pack sum{};
   size_t i = range.begin;
   for (; i + kWidth <= range.end; i += kWidth) sum += term(Pack{}, i);
-  add(*totals, fold(sum));
-  for (; i < range.end; ++i) add(*totals, term(real{}, i));
+  *totals += fold(sum);
+  for (; i < range.end; ++i) *totals += term(real{}, i);
 }
 
 }  // namespace

@@ -7,12 +7,6 @@
 
 namespace rfrk::detail {
 
-/// A sum over many blocks, with the rounding error of their addition kept apart.
-struct Total {
-  sunrealtype sum;
-  sunrealtype error;
-};
-
 struct Range {
   std::size_t begin;
   std::size_t end;
@@ -37,7 +31,7 @@ struct ProductTask {
 
 /// Each product kernel adds to its totals.
 struct Kernels {
-  using Products = void (*)(const ProductTask&, Range, Total*);
+  using Products = void (*)(const ProductTask&, Range, sunrealtype*);
 
   const char* name;
   void (*combine)(const CombineTask&, Range);

@@ -9,6 +9,42 @@
 namespace rfrk::detail {
 namespace {
 
+/// A sum that keeps the rounding errors of its additions apart, by Knuth's two-sum.
+class Total {
+ public:
+  void add(real term) {
+    const real sum = sum_ + term;
+    const real part = sum - sum_;
+    error_ += (sum_ - (sum - part)) + (term - part);
+    sum_ = sum;
+  }
+  [[nodiscard]] real value() const { return sum_ + error_; }
+
+ private:
+  real sum_ = 0;
+  real error_ = 0;
+};
+
+template <class Body>
+void in_pieces(Range range, std::size_t size, Body body) {
+  for (std::size_t begin = range.begin; begin < range.end; begin += size) {
+    body(Range{begin, std::min(begin + size, range.end)});
+  }
+}
+
+/// The right-hand side has just gone through its arrays from the front, and will do so again.
+/// Going through the chunks from the back meets what is still in cache, and leaves the front
+/// there.
+template <class Body>
+void backwards(Range range, Body body) {
+  constexpr std::size_t kChunk = (std::size_t{1} << 20) / sizeof(real);
+  for (std::size_t end = range.end; end > range.begin;) {
+    const std::size_t begin = std::max(range.begin, (end - 1) / kChunk * kChunk);
+    body(Range{begin, end});
+    end = begin;
+  }
+}
+
 class TunedBackend final : public Backend {
  public:
   explicit TunedBackend(N_Vector like)
@@ -32,16 +68,15 @@ class TunedBackend final : public Backend {
     const CombineTask task{access_.data(out), base != nullptr ? access_.data(base) : nullptr,
                            arrays.data(),     terms.coefficients(),
                            terms.size(),      streaming};
-    for_threads(length, [&](int /*thread*/, Range range) {
-      if (!streaming) return kernels_.combine(task, range);
-      backwards(range, [&](Range chunk) { kernels_.combine(task, chunk); });
-    });
+    if (is_short(length)) return kernels_.combine(task, {0, length});
+    combine_long(task, length);
   }
 
   void reserve(int count) override {
     // The padding keeps the threads' totals on different cache lines.
     stride_ = std::max<std::size_t>(stride_, packed_size(count) + 8);
     totals_.resize(stride_ * threads_);
+    partial_.resize(stride_ * threads_);
     gram_.resize(stride_);
   }
 
@@ -82,28 +117,25 @@ class TunedBackend final : public Backend {
  private:
   using Arrays = std::array<const real*, kMaxGramSize + 1>;
 
+  /// Too short for threads, for the caches to matter, or for rounding to pile up in a sum.
+  static bool is_short(std::size_t length) { return length < 1024; }
+
+  [[gnu::noinline]] void combine_long(const CombineTask& task, std::size_t length) const {
+    for_threads(length, [&](int /*part*/, Range range) {
+      if (!task.streaming) return kernels_.combine(task, range);
+      backwards(range, [&](Range chunk) { kernels_.combine(task, chunk); });
+    });
+  }
+
   /// From 4 MB a thread on, the passes of a step run at the speed of main memory.
   [[nodiscard]] bool exceeds_caches(std::size_t length) const {
     return length * sizeof(real) >= std::size_t{4} * threads_ << 20;
   }
 
-  /// The right-hand side has just gone through its arrays from the front, and will do so again.
-  /// Going through the chunks from the back meets what is still in cache, and leaves the front
-  /// there.
-  template <class Body>
-  static void backwards(Range range, Body body) {
-    constexpr std::size_t kChunk = (std::size_t{1} << 20) / sizeof(real);
-    for (std::size_t end = range.end; end > range.begin;) {
-      const std::size_t begin = std::max(range.begin, (end - 1) / kChunk * kChunk);
-      body(Range{begin, end});
-      end = begin;
-    }
-  }
-
   /// While each block of the slopes is in cache for the Gram matrix, also folds it into the spans,
   /// so that the update reads two arrays from memory and not one for each stage.
-  void gram_and_spans(const Scheme& scheme, const N_Vector* vectors, int count,
-                      const Metric& metric) {
+  [[gnu::noinline]] void gram_and_spans(const Scheme& scheme, const N_Vector* vectors, int count,
+                                        const Metric& metric) {
     constexpr std::size_t kBlock = 4096 / sizeof(real);
     std::array<Terms, 2> others;
     std::array<Arrays, 2> other_arrays;
@@ -118,13 +150,10 @@ class TunedBackend final : public Backend {
                   false};
       if (folds[n].count > 0) ++n;
     }
-    const auto pass = [&](const ProductTask& task, Range range, Total* totals) {
-      backwards(range, [&](Range chunk) {
-        for (std::size_t begin = chunk.begin; begin < chunk.end; begin += kBlock) {
-          const Range block{begin, std::min(begin + kBlock, chunk.end)};
-          kernels_.gram(task, block, totals);
-          for (int i = 0; i < n; ++i) kernels_.combine(folds[i], block);
-        }
+    const auto pass = [&](const ProductTask& task, Range range, real* totals) {
+      in_pieces(range, kBlock, [&](Range block) {
+        kernels_.gram(task, block, totals);
+        for (int i = 0; i < n; ++i) kernels_.combine(folds[i], block);
       });
     };
     const Arrays arrays = arrays_of(vectors, count);
@@ -142,15 +171,11 @@ class TunedBackend final : public Backend {
     return arrays;
   }
 
-  /// Splits the entries evenly, as the OpenMP vector does, and returns the number of parts.
+  /// Splits the entries evenly, as the OpenMP vector does.
   template <class Body>
-  int for_threads(std::size_t length, Body body) const {
-    constexpr std::size_t kWorthThreads = 1024;
+  void for_threads(std::size_t length, Body body) const {
+    if (threads_ == 1) return body(0, Range{0, length});
     constexpr std::size_t kGrain = 16;
-    if (threads_ == 1 || length < kWorthThreads) {
-      body(0, Range{0, length});
-      return 1;
-    }
     const std::size_t share = (length / threads_ / kGrain + 1) * kGrain;
 #ifdef RFRK_WITH_OPENMP
 #pragma omp parallel for schedule(static) num_threads(threads_)
@@ -158,21 +183,36 @@ class TunedBackend final : public Backend {
     for (int part = 0; part < threads_; ++part) {
       body(part, Range{std::min(length, part * share), std::min(length, (part + 1) * share)});
     }
-    return threads_;
   }
 
-  /// Adds up the threads' totals in a fixed order, so that a run repeats itself to the bit.
   template <class Kernel>
   void products(Kernel kernel, const ProductTask& task, N_Vector like, int count, real* result) {
-    const int parts = for_threads(access_.length(like), [&](int part, Range range) {
+    const std::size_t length = access_.length(like);
+    std::fill_n(result, count, real(0));
+    if (!is_short(length)) return products_long(kernel, task, length, count, result);
+    if (length > 0) kernel(task, Range{0, length}, result);
+  }
+
+  /// Adds up the pieces with compensation, and the threads in a fixed order, so that the error does
+  /// not grow with the length and a run repeats itself to the bit.
+  template <class Kernel>
+  [[gnu::noinline]] void products_long(Kernel kernel, const ProductTask& task, std::size_t length,
+                                       int count, real* result) {
+    constexpr std::size_t kPiece = 8192;
+    for_threads(length, [&](int part, Range range) {
       Total* totals = &totals_[part * stride_];
-      std::fill_n(totals, count, Total{0, 0});
-      if (range.begin < range.end) kernel(task, range, totals);
+      real* partial = &partial_[part * stride_];
+      std::fill_n(totals, count, Total());
+      backwards(range, [&](Range chunk) {
+        in_pieces(chunk, kPiece, [&](Range piece) {
+          std::fill_n(partial, count, real(0));
+          kernel(task, piece, partial);
+          for (int j = 0; j < count; ++j) totals[j].add(partial[j]);
+        });
+      });
     });
-    for (int j = 0; j < count; ++j) result[j] = totals_[j].sum + totals_[j].error;
-    for (int part = 1; part < parts; ++part) {
-      const Total* totals = &totals_[part * stride_];
-      for (int j = 0; j < count; ++j) result[j] += totals[j].sum + totals[j].error;
+    for (int part = 0; part < threads_; ++part) {
+      for (int j = 0; j < count; ++j) result[j] += totals_[part * stride_ + j].value();
     }
   }
 
@@ -182,7 +222,7 @@ class TunedBackend final : public Backend {
   int created_ = 0;
   std::size_t stride_ = 0;
   std::vector<Total> totals_;
-  std::vector<real> gram_;
+  std::vector<real> partial_, gram_;
 };
 
 }  // namespace
