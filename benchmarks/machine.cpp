@@ -1,5 +1,6 @@
 #include "machine.hpp"
 
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <algorithm>
@@ -40,6 +41,8 @@ Array::Array(std::size_t length, bool placed, int slot) {
   data_ = static_cast<real*>(memory_.get()) + offset;
   std::fill_n(data_, length, real(0));
 }
+
+void use_fresh_memory() { mallopt(M_MMAP_THRESHOLD, 1 << 20); }
 
 PeakMemory::PeakMemory() : start_(status_bytes("VmRSS:")) {
   std::ofstream("/proc/self/clear_refs") << 5;  // resets the high-water mark

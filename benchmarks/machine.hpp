@@ -22,6 +22,10 @@ class Array {
   problems::real* data_;
 };
 
+/// Makes large arrays come from the system, as in a new process, and not from what an earlier
+/// contender has freed, whose pages would be its kind and be resident already.
+void use_fresh_memory();
+
 /// The highest resident size since this was constructed, above the size then.
 class PeakMemory {
  public:

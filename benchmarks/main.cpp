@@ -76,7 +76,7 @@ void time_steps(benchmark::State& state, const Case& spec, const std::string& na
   const auto [problem, h] = make_problem(spec);
   const bool entropy = spec.problem == "euler";
   const long wanted =
-      std::clamp<long>((entropy ? 2'000'000 : 12'000'000) / spec.entries(), 10, 50'000);
+      std::clamp<long>((entropy ? 2'000'000 : 4'000'000) / spec.entries(), 10, 20'000);
   const bool weighted = spec.problem == "wave" || spec.problem == "weighted";
   const Task task{problem.get(), h, wanted, spec.table, weighted, entropy};
   const PeakMemory peak;
@@ -176,15 +176,23 @@ void add(const std::string& name, int round, const std::function<void(benchmark:
       ->Unit(benchmark::kMillisecond);
 }
 
+/// Other work on the machine comes and goes within seconds. Short runs follow it more closely, so
+/// they are repeated within a round; the slowest groups sit out some rounds.
+int repeats_of(const Case& spec, int round) {
+  if (spec.entries() <= 4 * kMedium) return 5;
+  if (spec.group == "huge") return round == 0 ? 1 : 0;
+  return spec.group != "other" || round % 3 == 0 ? 1 : 0;
+}
+
 void register_round(int round) {
   for (const Case& spec : cases()) {
-    // The slowest groups get fewer rounds.
-    const bool slow = spec.group == "other" && spec.entries() > kMedium * 2;
-    if ((spec.group == "huge" && round > 0) || (slow && round % 3 != 0)) continue;
-    for (const std::string& name : spec.contenders) {
-      add(spec.group + "/" + spec.problem + "/" + spec.table + "/" +
-              std::to_string(spec.entries()) + "/" + name,
-          round, [spec, name](benchmark::State& state) { run_case(state, spec, name); });
+    const std::string prefix = spec.group + "/" + spec.problem + "/" + spec.table + "/" +
+                               std::to_string(spec.entries()) + "/";
+    for (int repeat = 0; repeat < repeats_of(spec, round); ++repeat) {
+      for (const std::string& name : spec.contenders) {
+        add(prefix + name, round,
+            [spec, name](benchmark::State& state) { run_case(state, spec, name); });
+      }
     }
   }
   if (MpiSession::size() > 1) return;
@@ -214,6 +222,7 @@ int run(int argc, char** argv) {
   benchmark::Initialize(&count, rest.data());
   if (benchmark::ReportUnrecognizedArguments(count, rest.data())) return 2;
   benchmark::AddCustomContext("sundials", SUNDIALS_VERSION);
+  use_fresh_memory();
   for (int round = 0; round < rounds; ++round) register_round(round);
   Silent silent;
   const std::size_t ran =

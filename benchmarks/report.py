@@ -104,8 +104,8 @@ def report_memory(timings: Timings) -> None:
     limit = 3 * 8 * LARGE.entries / triad / 1e9
     reached = STREAMS * 8 * LARGE.entries / timings.seconds(LARGE, "rfrk") / 1e9
     if not math.isnan(limit + reached):
-        print(f"\nAt 2^22, RFRKStep's {STREAMS} streams move {reached:.1f} GB/s; a triad on one "
-              f"core moves {limit:.1f} GB/s ({reached / limit:.0%}).")
+        print(f"\nAt 2^22, RFRKStep's {STREAMS} streams move {reached:.1f} GB/s, which is "
+              f"{reached / limit:.0%} of a triad's {limit:.1f} GB/s on one core.")
 
 
 def measure(build: Path, rounds: int, only: str) -> int:

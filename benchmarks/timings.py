@@ -39,13 +39,21 @@ class Timings:
             return math.nan
         return float(median(run.get(name, math.nan) for run in runs))
 
+    def best(self, case: Case, contender: str) -> str:
+        """The contender with the better of fused and unfused vector operations."""
+        plain, fused = (self.figure(case, name, "seconds")
+                        for name in (contender, contender + "-fused"))
+        return contender + "-fused" if fused < plain or math.isnan(plain) else contender
+
     def seconds(self, case: Case, contender: str) -> float:
-        """A step's time, with the better of fused and unfused vector operations."""
-        times = [self.figure(case, name, "seconds") for name in (contender, contender + "-fused")]
-        return min((time for time in times if not math.isnan(time)), default=math.nan)
+        return self.figure(case, self.best(case, contender), "seconds")
 
     def ratio(self, case: Case, contender: str, baseline: str) -> float:
-        return self.seconds(case, contender) / self.seconds(case, baseline)
+        """The median of the ratios of runs that were made next to each other."""
+        if math.isnan(self.seconds(case, contender) + self.seconds(case, baseline)):
+            return math.nan
+        ours, theirs = (self.runs[case, self.best(case, name)] for name in (contender, baseline))
+        return float(median(a["seconds"] / b["seconds"] for a, b in zip(ours, theirs)))
 
     def failures(self) -> List[str]:
         return sorted({f"{contender} on {case.problem}, {case.entries} entries: "

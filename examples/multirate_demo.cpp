@@ -17,8 +17,8 @@ struct Run {
   static Multirate::Setup setup(SoundAndBurgers& problem, Multirate::Inner inner, bool hooked) {
     Multirate::Setup setup;
     setup.user_data = &problem;
-    setup.slow_step = problem.dx() / 2;
-    setup.fast_step = setup.slow_step / 4;
+    setup.slow_step = problem.dx() / 4;
+    setup.fast_step = setup.slow_step / 2;
     setup.inner = inner;
     setup.hooked = hooked;
     return setup;

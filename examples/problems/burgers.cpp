@@ -17,6 +17,10 @@ PROBLEMS_VECTORISED void interior(const real* u, real* f, Index begin, Index end
 void Burgers::initial(real* u) const {
   for (Index i = 0; i < partition().count(); ++i) {
     const Index cell = partition().first() + i;
+    if (start_ == Start::ripples && i >= 64) {
+      u[i] = u[i - 64];
+      continue;
+    }
     const real x = -1 + static_cast<real>(cell) * dx();
     u[i] = start_ == Start::pulse ? std::exp(-30 * x * x)
                                   : 1 + std::sin(kPi * static_cast<real>(cell % 64) / 32) / 4;
