@@ -58,6 +58,11 @@ rfrk_add_suite(allocation_tests allocation_test.cpp)
 rfrk_add_suite(internal_tests kernels_test.cpp replay_test.cpp $<TARGET_OBJECTS:rfrk>
                ${RFRK_KERNEL_OBJECTS})
 
+find_package(Python3 COMPONENTS Interpreter)
+if(Python3_FOUND)
+  add_test(NAME manual COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/readme_test.py)
+endif()
+
 if(RFRK_WITH_MPIPLUSX)
   rfrk_add_program(mpi_tests mpi_test.cpp)
   target_link_libraries(mpi_tests PRIVATE rfrk_test_support)

@@ -1,7 +1,7 @@
 """The paper's claims, and ours past the paper, each judged from the drivers' results."""
 
 from dataclasses import dataclass
-from typing import Iterable, Iterator, List
+from typing import Iterable, Iterator, List, Tuple
 
 from results import ORDERS, Results, Rows
 
@@ -124,7 +124,7 @@ def paper_claims(results: Results) -> List[Claim]:
 
 
 def further_claims(results: Results) -> List[Claim]:
-    conserved = [
+    conserved: List[Tuple[str, str, str, List[str]]] = [
         ("entropy", "pair", "Exponential pair", ["entropy"]),
         ("entropy", "pendulum", "Pendulum from 1 rad", ["entropy"]),
         ("entropy", "wide-pendulum", "Pendulum from 3 rad", ["entropy"]),

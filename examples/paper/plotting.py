@@ -1,7 +1,7 @@
 """The look that all figures share."""
 
 from pathlib import Path
-from typing import Any, List, Sequence, Tuple
+from typing import Any, Dict, List, Sequence, Tuple
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -32,7 +32,7 @@ def panels(title: str, titles: Sequence[str], width: float = 3.0) -> Tuple[Any, 
 
 def save(figure: Any, path: Path) -> None:
     """Saves with one legend, beside the panels, where it hides nothing."""
-    entries = {}
+    entries: Dict[str, Any] = {}
     for panel in figure.axes:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles))
@@ -69,8 +69,8 @@ def convergence_panel(panel: Any, rows: Rows, methods: Sequence[str],
         curves.append(errors)
     for slope in slopes:
         below = slope == slopes[-1]
-        edge = [(h, error) for h, error in zip(steps, map(min if below else max, zip(*curves)))
-                if error > ROUND_OFF_FLOOR / 10]
+        nearest = [min(errors) if below else max(errors) for errors in zip(*curves)]
+        edge = [(h, error) for h, error in zip(steps, nearest) if error > ROUND_OFF_FLOOR / 10]
         levels = [error / h ** slope for h, error in edge]
         level = min(levels) / 4 if below else max(levels) * 4
         ends = [edge[0][0], edge[-1][0]]

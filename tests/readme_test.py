@@ -1,0 +1,33 @@
+"""The README shows the compiled quick start, and the manual's links lead somewhere."""
+
+import re
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+
+
+def read(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+class Manual(unittest.TestCase):
+    def test_the_first_example_is_the_quick_start_with_all_its_new_lines(self):
+        shown = re.search(r"```c\n(.*?)```", read("README.md"), re.S)[1].splitlines()
+        source = read("examples/quickstart.c").splitlines()
+        self.assertEqual(shown, [line for line in source if line in shown])
+        self.assertLessEqual({line for line in source if "/* new */" in line}, set(shown))
+
+    def test_the_first_cpp_program_fits_in_30_lines(self):
+        self.assertLessEqual(len(read("examples/quickstart.cpp").splitlines()), 30)
+
+    def test_links_lead_to_files(self):
+        pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+        links = [page.parent / target for page in pages
+                 for target in re.findall(r"\]\((?!https:)([^)#]+)", read(page))]
+        self.assertGreater(len(links), len(pages))
+        self.assertEqual([link for link in links if not link.exists()], [])
+
+
+if __name__ == "__main__":
+    unittest.main()
