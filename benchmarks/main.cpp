@@ -6,6 +6,7 @@
 #include <chrono>
 #include <functional>
 #include <thread>
+#include <tuple>
 #include <vector>
 
 #ifdef RFRK_WITH_MPI
@@ -73,7 +74,9 @@ std::pair<std::unique_ptr<Problem>, real> make_problem(const Case& spec) {
 }
 
 void time_steps(benchmark::State& state, const Case& spec, const std::string& name) {
-  const auto [problem, h] = make_problem(spec);
+  std::unique_ptr<Problem> problem;
+  real h = 0;
+  std::tie(problem, h) = make_problem(spec);
   const bool entropy = spec.problem == "euler";
   const long wanted =
       std::clamp<long>((entropy ? 2'000'000 : 4'000'000) / spec.entries(), 10, 20'000);
@@ -83,7 +86,7 @@ void time_steps(benchmark::State& state, const Case& spec, const std::string& na
   const std::unique_ptr<Contender> contender = make_contender(name, task);
   const auto conserved = [&]() -> long double {
     N_Vector y = contender->state();
-    return task.entropy ? task.problem->value(0, data(y)) : task.problem->energy(y);
+    return task.entropy ? problem->value(0, data(y)) : problem->energy(y);
   };
   const long double before = conserved();
   const long evaluations = problem->evaluations();

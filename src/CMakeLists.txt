@@ -1,6 +1,6 @@
 # The kernels are vectorised by hand, and every other loop is over a handful of stages or of
 # leftover entries, where the compiler's vectorising only adds set-up.
-add_compile_options(-fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-vectorize>)
+add_compile_options(-fno-math-errno -fno-tree-vectorize -ftree-slp-vectorize)
 
 # The kernels, compiled once for each instruction set. dispatch.cpp picks one at run time.
 set(kernel_objects)

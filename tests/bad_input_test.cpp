@@ -143,6 +143,19 @@ TEST_P(BadInput, ARightHandSideThatThrows) {
   EXPECT_TRUE(failed(broken.step(), broken.rf(), ARK_UNRECOGNIZED_ERROR, "no slope"));
 }
 
+TEST_P(BadInput, ASettingChangedInTheMiddleOfAStep) {
+  RFRK rf = nullptr;
+  AdHoc meddling = rotation([&](real) {
+    long skipped = 0;
+    EXPECT_EQ(RFRKGetNumSkippedSteps(rf, &skipped), 0);
+    EXPECT_TRUE(refused(RFRKSetConservative(rf, 1), ARK_ILL_INPUT, "between steps"));
+    return 1.0;
+  });
+  Integrator meddled(meddling, with(0.1));
+  rf = meddled.rf();
+  EXPECT_LE(energy_drift(meddled, meddling, 2), 1e-15);
+}
+
 TEST_P(BadInput, AFailingOrNonFiniteInnerProduct) {
   ASSERT_EQ(run.step(2), 0);
   ASSERT_EQ(RFRKSetDotProdFn(

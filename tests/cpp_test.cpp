@@ -95,8 +95,9 @@ class Cpp : public testing::Test {
 TEST_F(Cpp, AStepperSurvivesMovesWithItsLambdas) {
   rfrk::Stepper first = stepper();
   first.set_table("RFRK_SSP_3_3");
-  first.set_postprocess(
-      [count = std::make_unique<int>(0)](real t, N_Vector) { EXPECT_EQ(t, 0.25 * ++*count); });
+  first.set_postprocess([count = 0, move_only = Vector(N_VClone(y))](real t, N_Vector) mutable {
+    EXPECT_EQ(t, 0.25 * ++count);
+  });
   EXPECT_EQ(first.evolve(1, y).t, 1);
   rfrk::Stepper second = stepper();
   second = std::move(first);

@@ -161,14 +161,73 @@ TEST_P(Entropy, APlainSumOverTwoMillionCellsNeedsNoTuning) {
   EXPECT_NEAR(run.epsilon() / exact.epsilon(), 1, 0.01);
 }
 
+TEST_P(Entropy, CancellationInsideTheFunctionalDoesNoHarm) {
+  struct Grounded : Pendulum {
+    using Pendulum::Pendulum;
+    [[nodiscard]] real value(int /*which*/, const real* u) const override {
+      return u[1] * u[1] / 2 + (1 - std::cos(u[0]));
+    }
+  };
+  for (const real amplitude : {1e-2, 1e-3, 1e-5}) {
+    Grounded problem(amplitude);
+    Integrator run = start(problem, 0.01);
+    Integrator base(problem, {GetParam(), kRk4, 0.01, RFRK_NONE});
+    ASSERT_EQ(RFRKSetMaxSkippedSteps(run.rf(), 0), 0);
+    ASSERT_EQ(run.step(2000), 0) << amplitude;
+    ASSERT_EQ(base.step(2000), 0);
+    EXPECT_LE(distance(state_of(run, problem), state_of(base, problem)), 1e-9 * amplitude);
+  }
+}
+
+TEST_P(Entropy, ARelativeEntropyRelaxesToZero) {
+  struct Mixing : AdHoc {
+    Mixing()
+        : AdHoc({1.5, 0.5}, [](real, const real* u, real* f) { f[1] = -(f[0] = u[1] - u[0]); }) {}
+    [[nodiscard]] real value(int /*which*/, const real* u) const override {
+      return (u[0] * std::log(u[0]) - u[0] + 1) + (u[1] * std::log(u[1]) - u[1] + 1);
+    }
+    void gradient(int /*which*/, const real* u, real* g) const override {
+      for (int i = 0; i < 2; ++i) g[i] = std::log(u[i]);
+    }
+  };
+  for (const NamedTable& table : kNamedTables) {
+    Mixing problem;
+    Integrator run = start(problem, 0.1, table.name);
+    ASSERT_EQ(run.step(600), 0) << table.name;
+    EXPECT_LE(distance(state_of(run, problem), {1, 1}), 1e-13) << table.name;
+  }
+}
+
+TEST_P(Entropy, AStartOnTheEdgeOfTheDomainIsAccepted) {
+  struct Filling : AdHoc {
+    Filling() : AdHoc({1, 0}, [](real, const real* u, real* f) { f[1] = -(f[0] = u[1] - u[0]); }) {}
+    [[nodiscard]] real value(int /*which*/, const real* u) const override {
+      return std::pow(u[0], 1.5) + std::pow(u[1], 1.5);
+    }
+    void gradient(int /*which*/, const real* u, real* g) const override {
+      for (int i = 0; i < 2; ++i) g[i] = 1.5 * std::sqrt(u[i]);
+    }
+  };
+  for (const NamedTable& table : kNamedTables) {
+    for (const real h : {0.01, 0.03, 0.07, 0.1}) {
+      Filling problem;
+      EXPECT_EQ(start(problem, h, table.name).step(20), 0) << table.name << ", h = " << h;
+    }
+  }
+}
+
 TEST_P(Entropy, ATrialOutsideTheDomainMakesTheSolverBackOff) {
   Dressed problem;
   Integrator undisturbed = start(problem, 0.1);
   Integrator run = start(problem, 0.1);
   ASSERT_EQ(undisturbed.step(), 0);
-  // The first two calls are the table's own result and the step's start.
-  problem.meddle = [calls = 0](const real*, real eta) mutable { return ++calls == 3 ? NAN : eta; };
+  ASSERT_EQ(undisturbed.step(), 0);
   ASSERT_EQ(run.step(), 0);
+  // Of a step's calls, the first two at most are not trials.
+  int calls = 0;
+  problem.meddle = [&](const real*, real eta) { return ++calls == 3 ? NAN : eta; };
+  ASSERT_EQ(run.step(), 0);
+  EXPECT_GT(calls, 3);
   EXPECT_EQ(run.skipped(), 0);
   EXPECT_LE(distance(state_of(run, problem), state_of(undisturbed, problem)), 1e-13);
 }

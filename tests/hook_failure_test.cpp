@@ -75,6 +75,10 @@ TEST_P(HookFailure, RfrkEvolveReturnsTheHooksFlagAndTheStatesTime) {
   ASSERT_EQ(HOST(Reset, mem, 0.99, y), 0);
   EXPECT_TRUE(refused(RFRKEvolve(rf, 2, y, &t, ARK_NORMAL), ARK_RHSFUNC_FAIL, "t = 0.99"));
   EXPECT_EQ(t, 0.99);
+
+  ASSERT_EQ(HOST(Resize, mem, y, 1, 0.97, nullptr, nullptr), 0);
+  EXPECT_TRUE(refused(RFRKEvolve(rf, 2, y, &t, ARK_NORMAL), ARK_RHSFUNC_FAIL, "t = 0.97"));
+  EXPECT_EQ(t, 0.97);
 }
 
 TEST_P(HookFailure, ALimiterIsNoticed) {

@@ -275,6 +275,23 @@ TEST_F(MultirateHook, TheInnerProductOfEitherHandleDefinesTheEnergy) {
   }
 }
 
+TEST_F(MultirateHook, AnInnerProductThatTheInnerStepperHasPutAsideIsNotGuessedAt) {
+  Multirate run = start();
+  RFRK inner = inner_correction(run);
+  ASSERT_EQ(RFRKSetWeights(inner, problem.weights(y)), 0);
+  Problem::hold_entropy(inner);
+  EXPECT_TRUE(failed(run.advance_to(1, y), run.hook, ARK_ILL_INPUT, "give the hook its own"));
+}
+
+TEST_F(MultirateHook, RfrkEvolveGivesTheStatesTimeWhenTheSlowPartFails) {
+  setup.slow_explicit = [](real t, N_Vector v, N_Vector f, void* self) {
+    return t > 0.055 ? -1 : SoundAndBurgers::slow(t, v, f, self);
+  };
+  Multirate run = start();
+  EXPECT_EQ(RFRKEvolve(run.hook, 1, y, &run.t, ARK_NORMAL), ARK_RHSFUNC_FAIL);
+  EXPECT_DOUBLE_EQ(run.t, 0.05);
+}
+
 TEST_F(MultirateHook, WhatItCannotHonourIsRefused) {
   Multirate run = start();
   EXPECT_TRUE(refused(RFRKSetMethod(run.hook, RFRK_IDT), ARK_ILL_INPUT, "no weights"));

@@ -83,6 +83,17 @@ TEST_P(Skipping, PastTheStabilityLimitTheRunEndsAndGoesOnWithASmallerStep) {
   }
 }
 
+TEST_P(Skipping, ADissipativeProblemPastTheStabilityLimitEndsTheRunToo) {
+  AdHoc problem({1, 1}, [](real, const real* u, real* f) {
+    f[0] = -u[0];
+    f[1] = -u[1] / 100;
+  });
+  for (const real h : {3.5, 4.2}) {
+    Integrator run(problem, with(h));
+    EXPECT_TRUE(failed(run.step(100), run.rf(), RFRK_NO_CORRECTION, "stability limit")) << h;
+  }
+}
+
 TEST_P(Skipping, AResetDropsTheCarriedDefect) {
   AdHoc problem = rotation();
   Integrator run(problem, with(4));

@@ -174,6 +174,23 @@ TEST_F(Stepper, AFailingPostprocessingFunctionLeavesTheLastGoodState) {
   EXPECT_LE(error(), 1e-6);
 }
 
+TEST_F(Stepper, ThePostprocessingFunctionMayChangeSettingsButNotTheState) {
+  const ARKPostProcessFn steer = [](real t, N_Vector y, void* data) {
+    const Integrator& self = *static_cast<Integrator*>(data);
+    if (std::abs(t - 0.2) > 0.01) return 0;
+    EXPECT_TRUE(refused(RFRKStepReset(self.memory(), 0, y), ARK_ILL_INPUT, "after Evolve"));
+    return RFRKStepSetFixedStep(self.memory(), 0.05) + RFRKStepSetStopTime(self.memory(), 0.57) +
+           RFRKStepSetOrder(self.memory(), 5) + RFRKSetConservative(self.rf(), 1) +
+           RFRKSetWeights(self.rf(), nullptr);
+  };
+  ASSERT_EQ(RFRKSetCallbackData(run.rf(), nullptr, &run), 0);
+  ASSERT_EQ(RFRKStepSetPostprocessStepFn(run.memory(), steer), 0);
+  ASSERT_EQ(run.evolve(1), ARK_TSTOP_RETURN);
+  EXPECT_EQ(run.t(), 0.57);
+  EXPECT_EQ(evaluations(), 2 * 4 + 8 * 7);
+  EXPECT_LE(error(), 1e-6);
+}
+
 TEST_F(Stepper, StatisticsIncludeTheCorrections) {
   ASSERT_EQ(run.evolve(0.5), 0);
   const Capture csv;

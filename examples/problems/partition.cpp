@@ -30,7 +30,7 @@ int MpiSession::rank() { return ask_world(MPI_Comm_rank, 0); }
 int MpiSession::size() { return ask_world(MPI_Comm_size, 1); }
 
 Partition Partition::distributed(Index cells, std::vector<int> shares) {
-  const int ranks = MpiSession::size();
+  const int ranks = std::max(MpiSession::size(), 1);
   const int rank = MpiSession::rank();
   shares.resize(ranks, 1);
   const long long total = std::accumulate(shares.begin(), shares.end(), 0LL);

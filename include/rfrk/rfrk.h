@@ -3,7 +3,8 @@
  * Functions return 0 or one of ARKODE's non-negative flags on success, and a negative flag on
  * failure: ARKODE's own where one fits, else an RFRK_ flag. A failure also leaves a message; see
  * RFRKGetLastFailure. With a distributed vector, every rank makes the same calls. A handle
- * belongs to one thread at a time. */
+ * belongs to one thread at a time. Of the callbacks, only the post-processing function may change
+ * its settings. */
 #ifndef RFRK_RFRK_H
 #define RFRK_RFRK_H
 
@@ -69,7 +70,8 @@ RFRK_EXPORT int RFRKSetDotProdFn(RFRK rf, RFRKDotProdFn dot, void* data);
 RFRK_EXPORT int RFRKSetWeights(RFRK rf, N_Vector weights);
 
 /* Declares the problem conservative, so that round-off does not pile up: the energy or entropy is
- * pinned to its value at the last start, reset or resize. Switching it on counts as a start. */
+ * pinned to its value at the last start, reset or resize. Switching it on counts as a start. A hook
+ * notices a reset at the same time only if it changes the value by more than 4e-11 of it. */
 RFRK_EXPORT int RFRKSetConservative(RFRK rf, int enabled);
 
 /* How many steps in a row may go without a correction. The default is 10; 0 makes the first one

@@ -283,20 +283,20 @@ class Stepper : public Correction {
       return correction();
     });
   }
-  void reset(sunrealtype t, N_Vector y) { binding::check(RFRKStepReset(memory(), t, y)); }
+  void reset(sunrealtype t, N_Vector y) { binding::check(RFRKStepReset(mem_.get(), t, y)); }
   void resize(sunrealtype t, N_Vector y) {
-    binding::check(RFRKStepResize(memory(), y, 1, t, nullptr, nullptr));
+    binding::check(RFRKStepResize(mem_.get(), y, 1, t, nullptr, nullptr));
   }
 
-  void set_fixed_step(sunrealtype h) { binding::check(RFRKStepSetFixedStep(memory(), h)); }
-  void set_user_data(void* data) { binding::check(RFRKStepSetUserData(memory(), data)); }
-  void set_stop_time(sunrealtype t) { binding::check(RFRKStepSetStopTime(memory(), t)); }
-  void set_max_steps(long steps) { binding::check(RFRKStepSetMaxNumSteps(memory(), steps)); }
-  void set_order(int order) { binding::check(RFRKStepSetOrder(memory(), order)); }
-  void set_table(ARKodeButcherTable table) { binding::check(RFRKStepSetTable(memory(), table)); }
-  void set_table(ARKODE_ERKTableID id) { binding::check(RFRKStepSetTableNum(memory(), id)); }
+  void set_fixed_step(sunrealtype h) { binding::check(RFRKStepSetFixedStep(mem_.get(), h)); }
+  void set_user_data(void* data) { binding::check(RFRKStepSetUserData(mem_.get(), data)); }
+  void set_stop_time(sunrealtype t) { binding::check(RFRKStepSetStopTime(mem_.get(), t)); }
+  void set_max_steps(long steps) { binding::check(RFRKStepSetMaxNumSteps(mem_.get(), steps)); }
+  void set_order(int order) { binding::check(RFRKStepSetOrder(mem_.get(), order)); }
+  void set_table(ARKodeButcherTable table) { binding::check(RFRKStepSetTable(mem_.get(), table)); }
+  void set_table(ARKODE_ERKTableID id) { binding::check(RFRKStepSetTableNum(mem_.get(), id)); }
   void set_table(const std::string& name) {
-    binding::check(RFRKStepSetTableName(memory(), name.c_str()));
+    binding::check(RFRKStepSetTableName(mem_.get(), name.c_str()));
   }
 
   [[nodiscard]] long steps() const { return get(RFRKStepGetNumSteps, memory()); }

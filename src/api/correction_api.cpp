@@ -8,9 +8,9 @@ using namespace rfrk::detail;
 
 namespace {
 
-template <class Body>
+template <FrontEnd::Activity Allowed = FrontEnd::Activity::postprocessing, class Body>
 int on_correction(RFRK rf, const char* call, Body body) {
-  return call_on<FrontEnd>(rf, call, [&](FrontEnd& front) { body(front.correction()); });
+  return call_on<FrontEnd, Allowed>(rf, call, [&](FrontEnd& front) { body(front.correction()); });
 }
 
 }  // namespace
@@ -26,7 +26,7 @@ int RFRKSetMultipliers(RFRK rf, int stages, const sunrealtype* k) {
 }
 
 int RFRKGetMultipliers(RFRK rf, int* stages, sunrealtype* k) {
-  return on_correction(rf, __func__, [&](Correction& c) {
+  return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
     const std::vector<real> multipliers = c.multipliers();
     output(stages) = static_cast<int>(multipliers.size());
     std::copy(multipliers.begin(), multipliers.end(), &output(k));
@@ -65,7 +65,7 @@ int RFRKSetVectorPath(RFRK rf, RFRKVectorPath path) {
 }
 
 int RFRKGetVectorPath(RFRK rf, RFRKVectorPath* path) {
-  return on_correction(rf, __func__, [&](Correction& c) {
+  return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
     output(path) = c.space().tuned() ? RFRK_PATH_TUNED : RFRK_PATH_PORTABLE;
   });
 }
@@ -80,21 +80,21 @@ int RFRKSetPostprocessStepFn(RFRK rf, ARKPostProcessFn fn) {
 }
 
 int RFRKSetErrFile(RFRK rf, FILE* file) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.log().set_file(file); });
+  return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) { c.log().set_file(file); });
 }
 
 int RFRKGetLastEpsilon(RFRK rf, sunrealtype* epsilon) {
-  return on_correction(rf, __func__,
-                       [&](Correction& c) { output(epsilon) = c.statistics().last_epsilon; });
+  return on_correction<kAnyTime>(
+      rf, __func__, [&](Correction& c) { output(epsilon) = c.statistics().last_epsilon; });
 }
 
 int RFRKGetNumSkippedSteps(RFRK rf, long* count) {
-  return on_correction(rf, __func__,
-                       [&](Correction& c) { output(count) = c.statistics().skipped; });
+  return on_correction<kAnyTime>(rf, __func__,
+                                 [&](Correction& c) { output(count) = c.statistics().skipped; });
 }
 
 int RFRKGetLastFailure(RFRK rf, int* flag, const char** message) {
-  return on_correction(rf, __func__, [&](Correction& c) {
+  return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
     if (flag != nullptr) *flag = c.log().flag();
     if (message != nullptr) *message = c.log().message();
   });
@@ -103,7 +103,7 @@ int RFRKGetLastFailure(RFRK rf, int* flag, const char** message) {
 const char* RFRKGetLastMessage() { return FailureLog::thread_message(); }
 
 int RFRKPrintAllStats(RFRK rf, FILE* out, SUNOutputFormat format) {
-  return on_correction(rf, __func__, [&](Correction& c) {
+  return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
     Report report(format);
     c.report(report);
     report.print(out);

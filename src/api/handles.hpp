@@ -9,6 +9,9 @@
 
 namespace rfrk::detail {
 
+inline constexpr auto kAnyTime = FrontEnd::Activity::stepping;
+inline constexpr auto kOutsideEvolve = FrontEnd::Activity::idle;
+
 /// Reads the tag without assuming that the memory is ours.
 inline RFRK_::Tag tag_of(const void* handle) {
   RFRK_::Tag tag{};
@@ -34,11 +37,13 @@ Object& object_of(void* handle) {
 }
 
 /// Runs `body` on the handle's object. It returns a flag, or nothing for success.
-template <class Object, class Body>
+/// `Allowed` is the most that may be going on: by default the call changes a setting.
+template <class Object, FrontEnd::Activity Allowed = FrontEnd::Activity::postprocessing, class Body>
 int call_on(void* handle, const char* call, Body&& body) noexcept {
   Object* object = nullptr;
   try {
     object = &object_of<Object>(handle);
+    object->require_at_most(Allowed);
     if constexpr (std::is_void_v<decltype(body(*object))>) {
       body(*object);
       return ARK_SUCCESS;

@@ -44,17 +44,18 @@ int RFRKAttachMRIStep(void* arkode_mem, ARKRhsFn fs, void* rfrkstep_mem, sunreal
 }
 
 int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0) {
-  return call_on<Hook>(rf, __func__, [&](Hook& hook) { hook.reinit(f, t0, y0); });
+  return call_on<Hook, kOutsideEvolve>(rf, __func__, [&](Hook& hook) { hook.reinit(f, t0, y0); });
 }
 
 int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
-  return call_on<Hook>(rf, __func__,
-                       [&](Hook& hook) { return hook.evolve(tout, yout, tret, itask); });
+  return call_on<Hook, kOutsideEvolve>(
+      rf, __func__, [&](Hook& hook) { return hook.evolve(tout, yout, tret, itask); });
 }
 
 void RFRKFree(RFRK* rf) {
   if (rf == nullptr || *rf == nullptr) return;
   call_alone(__func__, [&] {
+    object_of<FrontEnd>(*rf).require_at_most(kOutsideEvolve);
     if (object_of<FrontEnd>(*rf).tag == RFRK_::Tag::hook) delete &object_of<Hook>(*rf);
     *rf = nullptr;
   });

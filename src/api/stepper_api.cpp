@@ -20,26 +20,27 @@ void* RFRKStepCreate(ARKRhsFn f, sunrealtype t0, N_Vector y0, SUNContext ctx) {
 }
 
 int RFRKStepReInit(void* mem, ARKRhsFn f, sunrealtype t0, N_Vector y0) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { s.reinit(f, t0, y0); });
+  return call_on<Stepper, kOutsideEvolve>(mem, __func__, [&](Stepper& s) { s.reinit(f, t0, y0); });
 }
 
 int RFRKStepReset(void* mem, sunrealtype tR, N_Vector yR) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { s.reset(tR, yR); });
+  return call_on<Stepper, kOutsideEvolve>(mem, __func__, [&](Stepper& s) { s.reset(tR, yR); });
 }
 
 int RFRKStepResize(void* mem, N_Vector y0, sunrealtype /*hscale*/, sunrealtype t0,
                    ARKVecResizeFn /*resize*/, void* /*resize_data*/) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { s.resize(t0, y0); });
+  return call_on<Stepper, kOutsideEvolve>(mem, __func__, [&](Stepper& s) { s.resize(t0, y0); });
 }
 
 int RFRKStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
-  return call_on<Stepper>(mem, __func__,
-                          [&](Stepper& s) { return s.evolve(tout, yout, tret, itask); });
+  return call_on<Stepper, kOutsideEvolve>(
+      mem, __func__, [&](Stepper& s) { return s.evolve(tout, yout, tret, itask); });
 }
 
 void RFRKStepFree(void** mem) {
   if (mem == nullptr || *mem == nullptr) return;
   call_alone(__func__, [&] {
+    object_of<Stepper>(*mem).require_at_most(kOutsideEvolve);
     delete &object_of<Stepper>(*mem);
     *mem = nullptr;
   });
@@ -50,7 +51,7 @@ int RFRKStepSetFixedStep(void* mem, sunrealtype h) {
 }
 
 int RFRKStepSetUserData(void* mem, void* user_data) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { s.set_user_data(user_data); });
+  return call_on<Stepper, kAnyTime>(mem, __func__, [&](Stepper& s) { s.set_user_data(user_data); });
 }
 
 int RFRKStepSetStopTime(void* mem, sunrealtype tstop) {
@@ -87,23 +88,25 @@ int RFRKStepSetPostprocessStepFn(void* mem, ARKPostProcessFn fn) {
 }
 
 int RFRKStepGetNumSteps(void* mem, long* nsteps) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { output(nsteps) = s.steps(); });
+  return call_on<Stepper, kAnyTime>(mem, __func__, [&](Stepper& s) { output(nsteps) = s.steps(); });
 }
 
 int RFRKStepGetNumRhsEvals(void* mem, long* nfevals) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { output(nfevals) = s.evaluations(); });
+  return call_on<Stepper, kAnyTime>(mem, __func__,
+                                    [&](Stepper& s) { output(nfevals) = s.evaluations(); });
 }
 
 int RFRKStepGetCurrentTime(void* mem, sunrealtype* tcur) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { output(tcur) = s.time(); });
+  return call_on<Stepper, kAnyTime>(mem, __func__, [&](Stepper& s) { output(tcur) = s.time(); });
 }
 
 int RFRKStepGetLastStep(void* mem, sunrealtype* hlast) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { output(hlast) = s.last_step(); });
+  return call_on<Stepper, kAnyTime>(mem, __func__,
+                                    [&](Stepper& s) { output(hlast) = s.last_step(); });
 }
 
 int RFRKStepPrintAllStats(void* mem, FILE* out, SUNOutputFormat format) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) {
+  return call_on<Stepper, kAnyTime>(mem, __func__, [&](Stepper& s) {
     Report report(format);
     s.report(report);
     report.print(out);
@@ -128,18 +131,18 @@ char* RFRKStepGetReturnFlagName(long flag) {
 }
 
 int RFRKStepGetCorrection(void* mem, RFRK* rf) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) { output(rf) = &s; });
+  return call_on<Stepper, kAnyTime>(mem, __func__, [&](Stepper& s) { output(rf) = &s; });
 }
 
 int RFRKStepCreateMRIStepInnerStepper(void* mem, MRIStepInnerStepper* stepper) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) {
+  return call_on<Stepper, kOutsideEvolve>(mem, __func__, [&](Stepper& s) {
     output(stepper) = nullptr;
     *stepper = create_mri_inner_stepper(s);
   });
 }
 
 int RFRKStepCreateSUNStepper(void* mem, SUNStepper_** stepper) {
-  return call_on<Stepper>(mem, __func__, [&](Stepper& s) {
+  return call_on<Stepper, kOutsideEvolve>(mem, __func__, [&](Stepper& s) {
     output(stepper) = nullptr;
     *stepper = create_sun_stepper(s);
   });

@@ -62,7 +62,7 @@ Outcome Correction::solve(const Step& step, void* user_data) {
         [&] { return functionals_->correct(step, user_data, pending_.functionals); });
   }
   pending_.energy = memory_.energy;
-  const EnergyRules rules{settings_.conservative, settings_.relaxation()};
+  const EnergyRules rules{*scheme_, settings_.conservative, settings_.relaxation()};
   const bool measured = may_write_off_ || must_measure(pending_.energy, rules, step);
   Alarms alarms = step.alarms;
   const Sums sums = space_.sums(*scheme_, step.vectors, measured, step.scratch, alarms);

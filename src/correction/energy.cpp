@@ -100,6 +100,13 @@ Outcome correct_energy(const Sums& sums, bool measured, const Step& step, const 
       carried = 0;
     }
   }
+  const auto change_with = [&](real shift) {
+    return gain + shift * (2 * end_k + shift * sums.alpha);
+  };
+  const bool reverses = measured && epsilon && !rules.pinned && gain - defect < -4 * noise &&
+                        change_with(h * *epsilon) + ledger.carried > 4 * noise &&
+                        !rules.scheme.keeps_signs(*epsilon);
+  if (reverses) epsilon.reset();
   // A hook adds to a state that is rounded already, where a change below an ulp would be lost,
   // step after step. It waits until the carried defect is large enough to register.
   const bool lost = epsilon && step.at_end && std::abs(defect + ledger.carried) <= 4 * noise &&
@@ -110,13 +117,13 @@ Outcome correct_energy(const Sums& sums, bool measured, const Step& step, const 
     outcome.epsilon = *epsilon;
     ledger.carried = carried;
   } else {
-    const bool harmless = lost || (tiny_defect && !debt.leaking);
+    const bool harmless = lost || (tiny_defect && !debt.leaking && !reverses);
+    if (reverses) outcome.cause = kNoMonotoneCorrection;
     outcome.kind = harmless ? Outcome::Kind::idle : Outcome::Kind::skipped;
     if (debt.leaking) outcome.cause = "no real correction holds the pinned energy";
     ledger.carried += defect;
   }
-  const real shift = h * outcome.epsilon;
-  if (measured) ledger.expected = energy + gain + shift * (2 * end_k + shift * sums.alpha);
+  if (measured) ledger.expected = energy + change_with(h * outcome.epsilon);
   ledger.travelled += std::abs(h) * length_of(sums.bb) + distance(outcome.epsilon);
   return outcome;
 }

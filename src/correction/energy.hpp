@@ -18,6 +18,7 @@ struct EnergyLedger {
 };
 
 struct EnergyRules {
+  const Scheme& scheme;
   bool pinned = false;
   bool relaxation = false;  ///< the scheme's k is its b
 };

@@ -14,6 +14,10 @@ bool all_finite(const real* values, int count) {
   return std::all_of(values, values + count, [](real x) { return std::isfinite(x); });
 }
 
+void note(int code, Alarms& alarms) {
+  if (code != 0) alarms.set(code < 0 ? Alarm::callback_failed : Alarm::out_of_domain);
+}
+
 }  // namespace
 
 FunctionalCorrector::FunctionalCorrector(Space& space, const Scheme& scheme,
@@ -27,7 +31,8 @@ FunctionalCorrector::FunctionalCorrector(Space& space, const Scheme& scheme,
       work_(work),
       directions_(entropy ? 1 : scheme.size()),
       system_(count(), directions_),
-      products_(packed_size(directions_ + 2) + count() * (directions_ + 2)) {
+      products_(packed_size(directions_ + 2) + count() * (directions_ + 2)),
+      samples_(count()) {
   for (auto* x : {&x_, &x_trial_, &x_step_}) x->resize(directions_);
   for (auto* values :
        {&start_, &base_values_, &values_, &trial_values_, &residual_, &trial_residual_}) {
@@ -45,10 +50,6 @@ void FunctionalCorrector::prepare(N_Vector like) {
 N_Vector FunctionalCorrector::direction(int q) const {
   if (entropy_) return space_.work(2);
   return q == 0 ? step_->vectors[0] : space_.work(q + 1);
-}
-
-void FunctionalCorrector::note(int code, Alarms& alarms) const {
-  if (code != 0) alarms.set(code < 0 ? Alarm::callback_failed : Alarm::out_of_domain);
 }
 
 /// Returns whether all ranks were inside the domain.
@@ -185,18 +186,45 @@ bool FunctionalCorrector::jumped(const std::vector<real>& values, real physics) 
 }
 
 /// Evaluates the functionals at the step's start, and restarts the ledger if that state is new.
-void FunctionalCorrector::check_start() {
+/// Returns false if it had to restart from the step's end.
+bool FunctionalCorrector::check_start(bool base_defined) {
   if (current_ == trial_) current_ = nullptr;
   const bool defined = evaluate(stage_state(0), start_);
-  if (!ledger_->started && !defined) {
+  if (ledger_->started && (!defined || ledger_->stale || !jumped(start_, 0))) return true;
+  // A hook forms the start again from the end, which can round it off the edge of the domain.
+  if (!defined && !(step_->at_end && base_defined)) {
     fail(RFRK_CALLBACK_FAIL, "the state at t = %g is outside the %s's domain, or its value is NaN",
          shown(step_->t), kind());
   }
-  if (ledger_->started && (!defined || ledger_->stale || !jumped(start_, 0))) return;
-  if (!ledger_->started) std::fill(ledger_->noise.begin(), ledger_->noise.end(), real(0));
   ledger_->started = true;
-  ledger_->last = start_;
+  ledger_->stale = ledger_->noise_known = false;
+  ledger_->last = defined ? start_ : base_values_;
   std::fill(ledger_->excess.begin(), ledger_->excess.end(), real(0));
+  std::fill(ledger_->noise.begin(), ledger_->noise.end(), Noise());
+  return defined;
+}
+
+/// Samples the functionals around the table's own result, and goes back to that.
+bool FunctionalCorrector::measure_noise() {
+  ledger_->noise_known = true;
+  ledger_->noise_age = 0;
+  bool defined = true;
+  for (std::size_t set = 0; set < 2; ++set) {
+    for (std::size_t j = 0; j < NoiseSamples().size() && defined; ++j) {
+      Terms stretch;
+      stretch.add((static_cast<real>(j) - real(5.5)) * noise_spacings()[set], base_);
+      space_.combine(trial_, base_, stretch);
+      defined = evaluate(trial_, trial_values_);
+      for (int i = 0; i < count(); ++i) samples_[i][set][j] = trial_values_[i];
+    }
+  }
+  for (int i = 0; i < count() && defined; ++i) {
+    system_.teach(i, samples_[i][0], samples_[i][1], ledger_->noise[i]);
+  }
+  std::fill(x_.begin(), x_.end(), real(0));
+  current_ = base_;
+  values_ = base_values_;
+  return linearise(base_);
 }
 
 /// The table's own result is outside the domain: looks for the nearest point that is not.
@@ -232,13 +260,7 @@ bool FunctionalCorrector::try_step() {
       current_ = y;
       return true;
     }
-    if (!noisy) continue;
-    // A long plain sum can be noisier than its length suggests. Later steps need not find that out.
-    for (int i = 0; i < count(); ++i) {
-      ledger_->noise[i] =
-          std::max({ledger_->noise[i], std::abs(residual_[i]), std::abs(trial_residual_[i])});
-    }
-    break;
+    if (noisy) break;
   }
   return false;
 }
@@ -246,7 +268,6 @@ bool FunctionalCorrector::try_step() {
 /// Newton's method from x_. Returns whether what is left of the residual is harmless.
 bool FunctionalCorrector::iterate() {
   trials_left_ = kMaxTrials;
-  for (real& noise : ledger_->noise) noise *= real(0.99);
   set_residual(x_, values_, residual_);
   bool fresh = true;
   while (system_.solve(residual_.data(), x_step_.data())) {
@@ -258,6 +279,15 @@ bool FunctionalCorrector::iterate() {
     fresh = !fresh;
   }
   return system_.is_harmless(residual_.data(), ledger_->excess.data());
+}
+
+/// Measuring the noise takes two dozen values. It is done now and then, and before giving up.
+bool FunctionalCorrector::solve(bool base_defined) {
+  if (!base_defined) return iterate();
+  const bool due = ledger_->noise_age >= (ledger_->noise_known ? 256 : 16);
+  if (!due) ++ledger_->noise_age;
+  if (!due && iterate()) return true;
+  return measure_noise() && iterate();
 }
 
 real FunctionalCorrector::weight_change() const {
@@ -309,7 +339,8 @@ Outcome FunctionalCorrector::correct(const Step& step, void* user_data, Function
   values_ = base_values_;
   const bool inside = physics_known && ((base_defined && linearise(base_)) || find_domain());
   // If the step's end has not jumped, its start has not either.
-  if (!ledger.started || (step.may_jump && (!inside || jumped(values_, physics_)))) check_start();
+  const bool suspect = !ledger.started || (step.may_jump && (!inside || jumped(values_, physics_)));
+  if (suspect && !check_start(base_defined)) return {Outcome::Kind::skipped, 0, base_, kOutside};
 
   if (!physics_known) {
     // Without the physics the defect is unknown, so there is none to carry.
@@ -317,7 +348,12 @@ Outcome FunctionalCorrector::correct(const Step& step, void* user_data, Function
     return skip(base_defined, kOutside);
   }
   if (!inside) return skip(base_defined, kOutside);
-  if (!iterate()) return skip(base_defined, Outcome().cause);
+  if (!solve(base_defined)) return skip(base_defined, Outcome().cause);
+  const bool reverses = physics_ < 0 && physics_ + physics_slope_ * x_[0] > 0;
+  if (reverses && !scheme_.keeps_signs(weight_change()) &&
+      physics_slope_ * x_[0] > system_.jump(0, 0)) {
+    return skip(base_defined, kNoMonotoneCorrection);
+  }
 
   ledger.stale = false;
   ledger.last = values_;

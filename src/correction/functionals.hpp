@@ -25,8 +25,10 @@ struct FunctionalLedger {
   bool started = false;
   bool stale = false;        ///< the last step ended outside the domain, so `last` is older
   std::vector<real> last;    ///< the values at the last step's end
-  std::vector<real> noise;   ///< the residuals at which the iteration has stalled of late
   std::vector<real> excess;  ///< by how much those are too high
+  std::vector<Noise> noise;
+  bool noise_known = false;
+  int noise_age = std::numeric_limits<int>::max();  ///< in steps
 };
 
 struct FunctionalWork {
@@ -54,7 +56,6 @@ class FunctionalCorrector {
   [[nodiscard]] const char* kind() const { return entropy_ ? "entropy" : "invariant"; }
   [[nodiscard]] N_Vector direction(int q) const;
 
-  void note(int code, Alarms& alarms) const;
   bool share(Alarms& alarms, real* products = nullptr, int size = 0);
   bool evaluate(N_Vector y, std::vector<real>& values);
   N_Vector stage_state(int i);
@@ -65,7 +66,9 @@ class FunctionalCorrector {
   void set_residual(const std::vector<real>& x, const std::vector<real>& values,
                     std::vector<real>& residual) const;
   [[nodiscard]] bool jumped(const std::vector<real>& values, real physics) const;
-  void check_start();
+  bool check_start(bool base_defined);
+  bool measure_noise();
+  bool solve(bool base_defined);
   bool find_domain();
   bool iterate();
   bool try_step();
@@ -95,6 +98,7 @@ class FunctionalCorrector {
   std::vector<real> x_, x_trial_, x_step_;
   std::vector<real> start_, base_values_, values_, trial_values_, residual_, trial_residual_;
   std::vector<real> products_;
+  std::vector<std::array<NoiseSamples, 2>> samples_;
 };
 
 }  // namespace rfrk::detail

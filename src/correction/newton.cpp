@@ -30,7 +30,7 @@ void NewtonSystem::set_directions(const real* gram, real h) {
   }
 }
 
-void NewtonSystem::set_gradients(const real* products, const real* values, const real* noise,
+void NewtonSystem::set_gradients(const real* products, const real* values, const Noise* noise,
                                  sunindextype length) {
   const auto entries = static_cast<real>(std::max<sunindextype>(length, 1));
   for (int i = 0; i < m_; ++i, products += n_ + 2) {
@@ -38,10 +38,10 @@ void NewtonSystem::set_gradients(const real* products, const real* values, const
     // The second term is what rounding the state does to the value, which may itself be zero.
     level.scale = std::abs(values[i]) + std::sqrt(products[n_ + 1]);
     const real ulp = kEps * level.scale + kTiny;
-    const real plain_sum = std::min(entries, 1 / half_precision()) * ulp;
-    level.usual = std::max((2 + std::sqrt(entries) / 4) * ulp, std::min(noise[i], plain_sum));
+    level.plain_sum = std::min(entries, 1 / half_precision()) * ulp;
+    level.usual = std::max((2 + std::sqrt(entries) / 4) * ulp, noise[i].level(level.scale));
     level.idle = 4 * level.usual + 128 * ulp;
-    level.worst = std::max(2 * std::sqrt(static_cast<real>(m_)) * level.idle, plain_sum);
+    level.worst = std::max(2 * std::sqrt(static_cast<real>(m_)) * level.idle, level.plain_sum);
     level.gradient = std::sqrt(products[n_]);
     for (int q = 0; q < n_; ++q) {
       // In units of the reach, so that the squares of these stay in range.

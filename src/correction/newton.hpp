@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "correction/noise.hpp"
 #include "method/dense.hpp"
 
 namespace rfrk::detail {
@@ -18,8 +19,13 @@ class NewtonSystem {
   /// For each functional, `products` has its derivative along each direction, its gradient's
   /// squared length, and the sum of (gradient y)^2 over the `length` entries.
   /// `noise` is the rounding error that each functional has been seen to have.
-  void set_gradients(const real* products, const real* values, const real* noise,
+  void set_gradients(const real* products, const real* values, const Noise* noise,
                      sunindextype length);
+
+  /// Lets `noise` learn from samples of functional i near the point of set_gradients().
+  void teach(int i, const NoiseSamples& wide, const NoiseSamples& narrow, Noise& noise) const {
+    noise.learn(wide, narrow, round_off_[i].scale, round_off_[i].plain_sum);
+  }
 
   /// Sets the step, in multiples of the directions. Returns false if nothing is worth chasing.
   bool solve(const real* residual, real* step) const;
@@ -42,11 +48,12 @@ class NewtonSystem {
 
  private:
   struct RoundOff {
-    real scale = 0;     ///< the size of the terms that make up the value
-    real usual = 0;     ///< no smaller residual is chased
-    real idle = 0;      ///< no smaller one is chased along a direction that barely changes it
-    real worst = 0;     ///< what a plain sum over all entries can lose
-    real gradient = 0;  ///< the gradient's length
+    real scale = 0;      ///< the size of the terms that make up the value
+    real usual = 0;      ///< no smaller residual is chased
+    real idle = 0;       ///< no smaller one is chased along a direction that barely changes it
+    real plain_sum = 0;  ///< what a plain sum over all entries can lose
+    real worst = 0;      ///< no larger one can be noise
+    real gradient = 0;   ///< the gradient's length
   };
 
   [[nodiscard]] bool worth_chasing(int row, real part, real singular_value) const;

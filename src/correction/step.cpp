@@ -15,8 +15,8 @@ void raise_alarms(const Alarms& alarms, const Step& step) {
   }
   if (alarms.has(Alarm::stage_changed)) {
     fail(RFRK_BAD_STAGES,
-         "a stage state was changed in the step from t = %g, by a limiter or a stage "
-         "post-processing function, which voids the conservation; apply it after the step with "
+         "a stage state was changed in the step from t = %g, by a limiter or an outer "
+         "integrator's forcing, which voids the conservation; apply a limiter after the step with "
          "RFRKSetPostprocessStepFn, or pin a conservative problem with RFRKSetConservative",
          shown(step.t));
   }

@@ -52,6 +52,10 @@ struct Outcome {
   const char* cause = "no real correction";
 };
 
+/// Past the stability limit, a dissipative problem still has roots. But they make a weight
+/// negative, and so turn the problem's loss into a gain.
+inline constexpr const char* kNoMonotoneCorrection = "no real correction that keeps a loss a loss";
+
 /// Fails if any rank raised an alarm that ends the step.
 void raise_alarms(const Alarms& alarms, const Step& step);
 

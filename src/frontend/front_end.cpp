@@ -2,12 +2,18 @@
 
 namespace rfrk::detail {
 
-void FrontEnd::postprocess(real t, N_Vector y, void* user_data) const {
+void FrontEnd::postprocess(real t, N_Vector y, void* user_data) {
+  const Busy busy(*this, Activity::postprocessing);
   const int code = has_postprocess() ? postprocess_(t, y, callback_data(user_data)) : 0;
   if (code != 0) {
     fail(ARK_POSTPROCESS_STEP_FAIL, "the step post-processing function returned %d at t = %g", code,
          shown(t));
   }
+}
+
+void FrontEnd::fail_busy() const {
+  fail(ARK_ILL_INPUT, "a step is under way; make this call %s",
+       activity_ == Activity::stepping ? "between steps" : "after Evolve has returned");
 }
 
 void check_state(real t, N_Vector y) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 
 #include "correction/correction.hpp"
 
@@ -23,6 +24,15 @@ class FrontEnd : public RFRK_ {
   FrontEnd(const FrontEnd&) = delete;
   FrontEnd& operator=(const FrontEnd&) = delete;
 
+  /// What the front end is in the middle of. Settings may change between steps, which includes the
+  /// post-processing function; the state only between calls of Evolve.
+  enum class Activity { idle, postprocessing, stepping };
+
+  /// Fails if a callback makes a call that needs less to be going on than is.
+  void require_at_most(Activity allowed) const {
+    if (activity_ > allowed) fail_busy();
+  }
+
   Correction& correction() { return correction_; }
   FailureLog& log() { return correction_.log(); }
   void set_postprocess(ARKPostProcessFn fn) { postprocess_ = fn; }
@@ -37,6 +47,20 @@ class FrontEnd : public RFRK_ {
   // The store is volatile so that the compiler keeps it.
   ~FrontEnd() { *static_cast<volatile Tag*>(&tag) = Tag::freed; }
 
+  class Busy {
+   public:
+    Busy(FrontEnd& front, Activity activity)
+        : front_(front), before_(std::exchange(front.activity_, activity)) {}
+    ~Busy() { front_.activity_ = before_; }
+    Busy(const Busy&) = delete;
+    Busy& operator=(const Busy&) = delete;
+
+   private:
+    FrontEnd& front_;
+    Activity before_;
+  };
+  [[nodiscard]] Activity activity() const { return activity_; }
+
   void set_rhs(ARKRhsFn f) { f_ = f; }
   int call_rhs(real t, N_Vector y, N_Vector slope, void* user_data) const {
     return f_(t, y, slope, rhs_data_ != nullptr ? rhs_data_ : user_data);
@@ -45,9 +69,12 @@ class FrontEnd : public RFRK_ {
     return callback_data_ != nullptr ? callback_data_ : user_data;
   }
   [[nodiscard]] bool has_postprocess() const { return postprocess_ != nullptr; }
-  void postprocess(real t, N_Vector y, void* user_data) const;
+  void postprocess(real t, N_Vector y, void* user_data);
 
  private:
+  [[noreturn]] void fail_busy() const;
+
+  Activity activity_ = Activity::idle;
   ARKRhsFn f_;
   Correction correction_;
   ARKPostProcessFn postprocess_ = nullptr;

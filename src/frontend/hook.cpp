@@ -7,14 +7,14 @@ void Hook::begin(real t0) {
                 "SetPostprocessStepFn");
   correction().restart();
   correction().clear_statistics();
-  start_ = t0;
+  start_ = end_ = t0;
+  advanced_ = false;
   steps_ = host_.steps();
   committed_ = false;
 }
 
 void Hook::check_not_displaced() {
   if (host_.steps() <= steps_ + (committed_ ? 1 : 0)) return;
-  start_ = std::numeric_limits<real>::quiet_NaN();
   fail(RFRK_HOOK_DISPLACED,
        "the hook was displaced, and the last step went uncorrected: the application called "
        "%sSetPostprocessStepFn or SetDefaults; use RFRKSetPostprocessStepFn, and RFRKReInit to go "
@@ -23,23 +23,32 @@ void Hook::check_not_displaced() {
 }
 
 // From 7.7 on, ARKODE calls the hook in each attempt at a step, before it accepts or rejects it.
-bool Hook::review_last_step() {
+void Hook::review_last_step() {
   const long steps = host_.steps();
-  const bool rejected = committed_ && steps == steps_;
-  if (rejected) correction().roll_back();
-  if (committed_ && steps > steps_) start_ = end_;
+  advanced_ = committed_ && steps > steps_;
+  if (committed_ && steps == steps_) correction().roll_back();
+  if (advanced_) start_ = end_;
   steps_ = steps;
   committed_ = false;
-  return rejected;
+}
+
+real Hook::state_time() const noexcept try {
+  // MRIStep's PrintMem crashes before the first step.
+  const std::optional<real> printed = host_.attempts() > 0 ? host_.state_time() : host_.time();
+  if (!printed) return start_;
+  for (const real known : {start_, end_}) {
+    if (std::abs(known - *printed) <= 64 * kEps * std::abs(known)) return known;
+  }
+  return *printed;
+} catch (...) {
+  return start_;
 }
 
 int Hook::record_failure() noexcept {
   // ARKODE hands back the state at the step's start, but the time of its end or of a stage.
   Message epilogue{};
-  if (!std::isnan(start_)) {
-    std::snprintf(epilogue.data(), epilogue.size(),
-                  "; the state that Evolve returns belongs to t = %.15g", shown(start_));
-  }
+  std::snprintf(epilogue.data(), epilogue.size(),
+                "; the state that Evolve returns belongs to t = %.15g", shown(state_time()));
   Message call{};
   std::snprintf(call.data(), call.size(), "the RFRK hook on %s", host_.module().name);
   return log().record_current(call.data(), epilogue.data());
@@ -47,6 +56,7 @@ int Hook::record_failure() noexcept {
 
 int Hook::on_rhs(real t, N_Vector y, N_Vector slope, void* user_data) noexcept {
   try {
+    const Busy busy(*this, Activity::stepping);
     return evaluate(t, y, slope, user_data);
   } catch (...) {
     return record_failure();
@@ -55,6 +65,7 @@ int Hook::on_rhs(real t, N_Vector y, N_Vector slope, void* user_data) noexcept {
 
 int Hook::on_step(real t, N_Vector y, void* user_data) noexcept {
   try {
+    const Busy busy(*this, Activity::stepping);
     review_last_step();
     correct(t, y, user_data);
     correction().commit();
@@ -68,13 +79,15 @@ int Hook::on_step(real t, N_Vector y, void* user_data) noexcept {
 
 int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
   const long failures = log().count();
+  const long attempts = host_.attempts();
   const int flag = host_.module().evolve(host_.memory(), tout, yout, tret, task);
   if (flag >= 0) {
     check_not_displaced();
     return flag;
   }
-  if (log().count() == failures) host_.require(flag, "Evolve");
-  if (!std::isnan(start_)) *tret = start_;
+  const bool ours = log().count() != failures;
+  if (ours || host_.attempts() != attempts) *tret = state_time();
+  if (!ours) host_.require(flag, "Evolve");
   return log().flag();
 }
 

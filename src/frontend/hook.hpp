@@ -36,8 +36,10 @@ class Hook : public FrontEnd {
   void check_not_displaced();
 
   /// Takes back the last correction if ARKODE rejected its step, and settles where this one starts.
-  /// Returns whether it took one back.
-  bool review_last_step();
+  void review_last_step();
+
+  /// Whether that review found the last step accepted.
+  [[nodiscard]] bool advanced() const { return advanced_; }
 
   /// The time of the integrator's last accepted state, as far as the hook knows.
   [[nodiscard]] real start_time() const { return start_; }
@@ -56,11 +58,15 @@ class Hook : public FrontEnd {
   virtual void correct(real t, N_Vector y, void* user_data) = 0;
 
  private:
+  /// The time of the state that a failed Evolve returns.
+  [[nodiscard]] real state_time() const noexcept;
+
   Host host_;
   Slot slot_;
   real start_ = 0;
-  real end_ = 0;            ///< of the last corrected step
-  long steps_ = 0;          ///< the integrator's count before that step
+  real end_ = 0;    ///< of the last corrected step
+  long steps_ = 0;  ///< the integrator's count before that step
+  bool advanced_ = false;
   bool committed_ = false;  ///< that step awaits review_last_step()
 };
 

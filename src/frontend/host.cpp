@@ -115,6 +115,8 @@ void Host::check_no_mass_matrix() const {
   }
 }
 
+std::optional<real> Host::state_time() const { return field(memory_dump(module_, memory_), "tn"); }
+
 std::optional<real> Host::stop_time() const {
   const std::string text = memory_dump(module_, memory_);
   return field(text, "tstopset").value_or(0) != 0 ? field(text, "tstop") : std::nullopt;

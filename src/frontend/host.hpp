@@ -51,6 +51,9 @@ class Host {
   /// Fails if an ARKStep has a mass matrix.
   void check_no_mass_matrix() const;
 
+  /// The time of the last accepted state. Good to 15 digits.
+  [[nodiscard]] std::optional<real> state_time() const;
+
   /// Not for MRIStep, whose PrintMem crashes before the first step. Good to 15 digits.
   [[nodiscard]] std::optional<real> stop_time() const;
 

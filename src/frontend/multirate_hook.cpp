@@ -58,7 +58,12 @@ Stepper& MultirateHook::inner() {
 Space& MultirateHook::prepare(N_Vector like) {
   Space& own = correction().space();
   own.prepare(like, kWorkVectors, 2);
-  Space& measuring = own.has_metric() ? own : inner().correction().space();
+  Correction& fast = inner().correction();
+  if (!own.has_metric() && fast.space().has_metric() && fast.has_functionals()) {
+    fail(ARK_ILL_INPUT,
+         "the inner stepper has put its inner product aside for an entropy; give the hook its own");
+  }
+  Space& measuring = own.has_metric() ? own : fast.space();
   measuring.prepare(like, 0, 2);
   return measuring;
 }
@@ -66,8 +71,8 @@ Space& MultirateHook::prepare(N_Vector like) {
 /// MRIStep does not show its state, but it shares it with its inner stepper.
 bool MultirateHook::host_is_at(real t, N_Vector y) {
   if (host().time() != t || inner().time() != t) return false;
-  prepare(y);
   Space& space = correction().space();
+  space.prepare(y, kWorkVectors);
   N_Vector difference = space.work(kDirection);
   Terms minus_inner;
   minus_inner.add(-1, inner().state());

@@ -68,7 +68,7 @@ int RungeKuttaHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data
   if (code != 0) {
     // The initial step estimate may try again.
     if (!is_stage) return code;
-    if (!review_last_step()) notice_start(stage_log_.fresh_start(call).value_or(start_time()));
+    review_last_step();
     fail_rhs(code, t);
   }
   if (!is_stage || std::exchange(last_slope_pending_, false)) return 0;
@@ -137,8 +137,14 @@ void RungeKuttaHook::notice_start(real t) {
 }
 
 StageLog::Stages RungeKuttaHook::find_stages(const Table& table, real end) {
-  if (const auto stages = stage_log_.recognise(table, start_time(), end)) return *stages;
-  set_start_time(std::numeric_limits<real>::quiet_NaN());
+  if (const auto stages = stage_log_.recognise(table, start_time(), end)) {
+    const bool reused = fsal_ && (compat::kReusesLastSlope || stages->count < table.stages());
+    if (!advanced() || reused || stage_log_.stage(*stages, 0).fresh) return *stages;
+    fail(RFRK_BAD_STAGES,
+         "ARKODE did not evaluate the first slope of the step to t = %g, as happens after a Resize "
+         "straight after a ReInit or an attach; resize first",
+         shown(end));
+  }
   // One call may be the first slope, evaluated at the end of the step before.
   if (stage_log_.fresh_calls() <= 1) {
     fail(RFRK_HOOK_DISPLACED,
@@ -157,7 +163,7 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
   finished_attempt_ = host().attempts();
   const Table& table = current_table();
   const StageLog::Stages stages = find_stages(table, t);
-  stage_log_.close(stages);
+  stage_log_.close();
   notice_start(stages.start);
 
   correction().space().notice_override(y);

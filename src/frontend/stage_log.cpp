@@ -5,7 +5,6 @@
 namespace rfrk::detail {
 
 void StageLog::record(const Call& call) {
-  if (size_ == 0) first_slope_ = call.slope;
   int at = 0;
   while (at < size_ && calls_[at].slope != call.slope) ++at;
   if (at == size_ && size_ < static_cast<int>(calls_.size())) ++size_;
@@ -42,16 +41,7 @@ int StageLog::fresh_calls() const {
                                         [](const Call& call) { return call.fresh; }));
 }
 
-std::optional<real> StageLog::fresh_start(const Call& next) const {
-  if (size_ == 0 || next.slope == first_slope_) return next.t;
-  for (int i = 0; i < size_ && calls_[i].fresh; ++i) {
-    if (calls_[i].slope == first_slope_) return calls_[i].t;
-  }
-  return std::nullopt;
-}
-
-void StageLog::close(const Stages& stages) {
-  first_slope_ = stage(stages, 0).slope;
+void StageLog::close() {
   for (int i = 0; i < size_; ++i) calls_[i].fresh = false;
 }
 

@@ -42,17 +42,13 @@ class StageLog {
   }
 
   /// Ends the step: its calls are no longer fresh.
-  void close(const Stages& stages);
-
-  /// The time of a first slope evaluated since the last step, `next` being the call under way.
-  [[nodiscard]] std::optional<real> fresh_start(const Call& next) const;
+  void close();
 
  private:
   [[nodiscard]] bool fits(const Table& table, const Stages& stages, real end) const;
 
   std::array<Call, kMaxStages + 1> calls_{};
   int size_ = 0;
-  N_Vector first_slope_ = nullptr;
 };
 
 }  // namespace rfrk::detail

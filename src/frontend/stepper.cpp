@@ -79,7 +79,11 @@ void Stepper::set_fixed_step(real h) {
   if (!std::isfinite(h) || h == 0) {
     fail(ARK_ILL_INPUT, "the step size is %g; it must be finite and not zero", shown(h));
   }
-  grid_.set_step(h);
+  if (activity() == Activity::postprocessing) {
+    next_h_ = h;
+  } else {
+    grid_.set_step(h);
+  }
 }
 
 void Stepper::set_stop_time(real t) {
@@ -135,6 +139,7 @@ void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
 }
 
 Stepper::Trial Stepper::compute(real h) {
+  const Busy busy(*this, Activity::stepping);
   const Scheme& scheme = *scheme_;
   Step step;
   step.t = time();
@@ -158,14 +163,21 @@ void Stepper::commit(const Trial& trial, real end) {
   // In place saves a memory stream, but only where nothing can fail any more.
   const bool in_place = space().tuned() && !has_postprocess() && !correction().has_functionals();
   correction().apply(trial.step, trial.outcome, in_place ? state() : stage_.get());
+  const bool postprocesses = has_postprocess();
   if (!in_place) {
     postprocess(end, stage_.get(), user_data_);
     std::swap(state_, stage_);
   }
   correction().commit();
-  state_replaced_ = has_postprocess();
+  state_replaced_ = postprocesses;
   ++steps_;
   last_step_ = trial.step.h;
+}
+
+/// Takes up what the post-processing function has set, once the time has advanced.
+void Stepper::follow_postprocess() {
+  if (next_h_ != 0) grid_.set_step(std::exchange(next_h_, 0));
+  prepare();
 }
 
 void Stepper::side_step(real tout, N_Vector yout) {

@@ -90,6 +90,7 @@ class Stepper final : public FrontEnd {
   void prepare();
   Trial compute(real h);
   void commit(const Trial& trial, real end);
+  void follow_postprocess();
   void side_step(real tout, N_Vector yout);
   void check_request(real tout, int task) const;
   void check_work(long taken) const;
@@ -101,6 +102,7 @@ class Stepper final : public FrontEnd {
   void* user_data_ = nullptr;
   TimeGrid grid_;
   std::optional<real> stop_time_;
+  real next_h_ = 0;  ///< set during a step's post-processing, or 0
   long max_steps_ = 0;
   Forcing forcing_;
   OuterHook* outer_hook_ = nullptr;

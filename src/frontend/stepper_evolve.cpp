@@ -59,41 +59,44 @@ void Stepper::land_on_stop_time(real stop) {
 }
 
 int Stepper::run(real tout, N_Vector yout, real* tret, bool one_step) {
-  // The stop time counts only if the run gets that far.
-  const bool stops = stop_time_ && (one_step || !grid_.before(tout, *stop_time_));
-  const real target = stops ? *stop_time_ : tout;
-  const std::optional<real> limit = stops || !one_step ? std::optional(target) : std::nullopt;
-
-  long taken = 0;
-  // Far from the target, no time needs a careful comparison.
-  for (; !one_step && grid_.far_before(target); ++taken) {
-    check_work(taken);
-    if (!take_grid_step(limit)) break;
-  }
-  for (; !limit || grid_.before(time(), target); ++taken) {
-    if (one_step && taken > 0) {
-      space().combine(yout, state());
-      *tret = time();
-      return ARK_SUCCESS;
+  const auto finish = [&](real t, int flag) {
+    space().combine(yout, state());
+    *tret = t;
+    return flag;
+  };
+  for (long taken = 0;; ++taken) {
+    if (taken > 0 && state_replaced_) {
+      follow_postprocess();
+      check_request(tout, one_step ? ARK_ONE_STEP : ARK_NORMAL);
     }
+    // The stop time counts only if the run gets that far.
+    const bool stops = stop_time_ && (one_step || !grid_.before(tout, *stop_time_));
+    const real target = stops ? *stop_time_ : tout;
+    const std::optional<real> limit = stops || !one_step ? std::optional(target) : std::nullopt;
+
+    // Far from the target, no time needs a careful comparison.
+    for (; !one_step && !has_postprocess() && grid_.far_before(target); ++taken) {
+      check_work(taken);
+      if (!take_grid_step(limit)) break;
+    }
+    if (limit && !grid_.before(time(), target)) {
+      if (!stops) return finish(tout, ARK_SUCCESS);
+      grid_.restart(target);
+      stop_time_.reset();
+      return finish(target, ARK_TSTOP_RETURN);
+    }
+    if (one_step && taken > 0) return finish(time(), ARK_SUCCESS);
+
     const bool whole_step = stops ? grid_.before(grid_.next(), target)
                                   : one_step || !grid_.before(target, grid_.next());
     if (whole_step || stops) check_work(taken);
     if (whole_step && take_grid_step(limit)) continue;
-    if (stops) {
-      land_on_stop_time(target);
-    } else {
-      side_step(tout, yout);
-      *tret = tout;
-      return ARK_SUCCESS;
-    }
+    if (!stops) break;
+    land_on_stop_time(target);
   }
-  space().combine(yout, state());
-  *tret = target;
-  if (!stops) return ARK_SUCCESS;
-  grid_.restart(target);
-  stop_time_.reset();
-  return ARK_TSTOP_RETURN;
+  side_step(tout, yout);
+  *tret = tout;
+  return ARK_SUCCESS;
 }
 
 int Stepper::evolve(real tout, N_Vector yout, real* tret, int task) {
@@ -104,6 +107,7 @@ int Stepper::evolve(real tout, N_Vector yout, real* tret, int task) {
     prepare();
     return run(tout, yout, tret, task == ARK_ONE_STEP);
   } catch (...) {
+    if (next_h_ != 0) grid_.set_step(std::exchange(next_h_, 0));
     N_VScale(1, state(), yout);
     *tret = time();
     throw;
@@ -128,6 +132,7 @@ void Stepper::cover(real tout, N_Vector yout, bool one_step) {
     const real end = done < count ? start + done * h : tout;
     commit(compute(h), end);
     grid_.restart(end);
+    if (state_replaced_) follow_postprocess();
   }
   if (stop_time_ == time()) stop_time_.reset();
   space().combine(yout, state());

@@ -33,7 +33,7 @@ class TimeGrid {
 
   /// The end of a next step of length (1 + stretch) h.
   [[nodiscard]] real next(real stretch = 0) const {
-    const double steps = static_cast<double>(steps_ + 1);
+    const auto steps = static_cast<double>(steps_ + 1);
     return static_cast<real>(origin_ + (steps * h_ + (stretch_ + stretch) * h_));
   }
 

@@ -64,6 +64,13 @@ void Scheme::find_spans() {
   }
 }
 
+bool Scheme::keeps_signs(real epsilon) const {
+  for (int j = 0; j < size(); ++j) {
+    if (b_[j] > 0 && b_[j] + epsilon * k_[j] < 0) return false;
+  }
+  return true;
+}
+
 Sums Scheme::sums(const real* gram, bool with_state) const {
   Sums sums;
   for (const Sums& share : shares_) {

@@ -45,6 +45,9 @@ class Scheme {
   [[nodiscard]] bool weighs(int i) const { return b_[i] != 0 || k_[i] != 0; }
   [[nodiscard]] real c(int i) const { return c_[i]; }
 
+  /// Whether the positive weights among b stay so in b + epsilon k.
+  [[nodiscard]] bool keeps_signs(real epsilon) const;
+
   /// The sums from the packed Gram matrix of the slopes, followed by the state if `with_state`.
   [[nodiscard]] Sums sums(const real* gram, bool with_state) const;
 

@@ -14,6 +14,7 @@
 #define RFRK_KERNELS baseline_kernels
 #endif
 
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array is such a template
 namespace rfrk::detail {
 namespace {
 
@@ -156,9 +157,10 @@ struct Tile {
 /// Columns = 0 stands for the triangle of the rows with themselves.
 template <class Value, int Rows, int Columns, bool Weighted>
 void accumulate(const Tile& tile, Range range) {
-  constexpr int kColumns = Columns == 0 ? Rows : Columns;
+  constexpr int kColumns = Columns + (Columns == 0 ? Rows : 0);
+  constexpr size_t kStride = sizeof(Value) == sizeof(real) ? size_t{1} : kWidth;
   Value sums[Rows][kColumns] = {};
-  for (size_t at = range.begin; at < range.end; at += sizeof(Value) / sizeof(real)) {
+  for (size_t at = range.begin; at < range.end; at += kStride) {
     Value columns[kColumns];
 #pragma GCC unroll 8
     for (int j = 0; j < kColumns; ++j) columns[j] = load<Value>(tile.columns[j] + at);
@@ -271,3 +273,4 @@ void sensitivity(const ProductTask& task, Range range, real* totals) {
 const Kernels RFRK_KERNELS = {kName, combine<>, gram, last_row, sensitivity};
 
 }  // namespace rfrk::detail
+// NOLINTEND(modernize-avoid-c-arrays)

@@ -4,9 +4,9 @@
 #include "support/checks.hpp"
 
 /// Calls the function of the integrator that the test runs on.
-#define HOST(call, ...)                                                       \
-  (GetParam() == FrontEnd::erk_hook ? RFRK_ARKODE(ERKStep, call)(__VA_ARGS__) \
-                                    : RFRK_ARKODE(ARKStep, call)(__VA_ARGS__))
+#define HOST(call, ...)                   \
+  (std::array{RFRK_ARKODE(ERKStep, call), \
+              RFRK_ARKODE(ARKStep, call)}[GetParam() == FrontEnd::ark_hook ? 1 : 0](__VA_ARGS__))
 
 namespace problems {
 
