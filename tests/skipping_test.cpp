@@ -88,7 +88,7 @@ TEST_P(Skipping, ADissipativeProblemPastTheStabilityLimitEndsTheRunToo) {
     f[0] = -u[0];
     f[1] = -u[1] / 100;
   });
-  for (const real h : {3.5, 4.2}) {
+  for (const real h : {3.06, 3.5, 4.2}) {
     Integrator run(problem, with(h));
     EXPECT_TRUE(failed(run.step(100), run.rf(), RFRK_NO_CORRECTION, "stability limit")) << h;
   }

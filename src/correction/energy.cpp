@@ -103,9 +103,9 @@ Outcome correct_energy(const Sums& sums, bool measured, const Step& step, const 
   const auto change_with = [&](real shift) {
     return gain + shift * (2 * end_k + shift * sums.alpha);
   };
-  const bool reverses = measured && epsilon && !rules.pinned && gain - defect < -4 * noise &&
-                        change_with(h * *epsilon) + ledger.carried > 4 * noise &&
-                        !rules.scheme.keeps_signs(*epsilon);
+  const bool flips = epsilon && !rules.scheme.keeps_signs(*epsilon);
+  const bool reverses = flips && measured && !rules.pinned && gain - defect < -4 * noise &&
+                        change_with(h * *epsilon) + ledger.carried > 4 * noise;
   if (reverses) epsilon.reset();
   // A hook adds to a state that is rounded already, where a change below an ulp would be lost,
   // step after step. It waits until the carried defect is large enough to register.
@@ -125,6 +125,8 @@ Outcome correct_energy(const Sums& sums, bool measured, const Step& step, const 
   }
   if (measured) ledger.expected = energy + change_with(h * outcome.epsilon);
   ledger.travelled += std::abs(h) * length_of(sums.bb) + distance(outcome.epsilon);
+  // Only a measured step can tell a loss from a gain.
+  if (flips) ledger.travelled = std::numeric_limits<real>::infinity();
   return outcome;
 }
 
