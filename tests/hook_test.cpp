@@ -46,17 +46,13 @@ TEST_P(Attaching, UserDataAndRootFindingStayTheApplications) {
   EXPECT_EQ(problem.evaluations(), 0);
 }
 
-TEST_P(Attaching, EveryDefaultTableConserves) {
-  ASSERT_EQ(attach(), 0);
-  ASSERT_EQ(RFRKSetConservative(rf, 1), 0);
-  const Vector start = problem.state(context);
-  // ARKODE sizes its slope array at the first step, so the most stages go first.
-  for (const int order : {8, 6, 5, 4, 3, 2}) {
-    ASSERT_EQ(HOST(SetOrder, mem, order), 0);
-    ASSERT_EQ(HOST(SetFixedStep, mem, 0.125), 0);
-    ASSERT_EQ(RFRKReInit(rf, Problem::rhs, 0, start), 0);
-    ASSERT_GE(evolve(4), 0);
-    EXPECT_LE(drift(), 1e-12) << "order " << order;
+TEST_P(Hooks, EveryDefaultTableConserves) {
+  for (const int order : {2, 3, 4, 5, 6, 8}) {
+    Oscillator problem;
+    Integrator run(problem, with(0.125, ""));
+    ASSERT_EQ(HOST(SetOrder, run.memory(), order), 0);
+    ASSERT_EQ(RFRKSetConservative(run.rf(), 1), 0);
+    EXPECT_LE(energy_drift(run, problem, 32), 1e-12) << "order " << order;
   }
 }
 

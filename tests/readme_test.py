@@ -24,7 +24,7 @@ class Manual(unittest.TestCase):
     def test_links_lead_to_files(self):
         pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
         links = [page.parent / target for page in pages
-                 for target in re.findall(r"\]\((?!https:)([^)#]+)", read(page))]
+                 for target in re.findall(r"\]\(([\w./-]+)[)#]", read(page))]
         self.assertGreater(len(links), len(pages))
         self.assertEqual([link for link in links if not link.exists()], [])
 
