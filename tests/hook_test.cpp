@@ -27,11 +27,16 @@ TEST_P(Attaching, SettingsFromBeforeSurviveIt) {
   EXPECT_EQ(stages, 4);
 }
 
-TEST_P(Attaching, UserDataAndRootFindingStayTheApplications) {
+TEST_P(Attaching, UserDataWeightAndRootFunctionsStayTheApplications) {
   ASSERT_EQ(attach(), 0);
   static Oscillator other;
   ASSERT_EQ(HOST(SetUserData, mem, &other), 0);
   ASSERT_EQ(HOST(SetFixedStep, mem, 0.05), 0);
+  const ARKEwtFn weights = [](N_Vector, N_Vector w, void* user_data) {
+    EXPECT_EQ(user_data, &other);
+    return N_VConst(1, w), 0;
+  };
+  ASSERT_EQ(HOST(WFtolerances, mem, weights), 0);
   const ARKRootFn crossing = [](real, N_Vector state, real* g, void* user_data) {
     EXPECT_EQ(user_data, &other);
     *g = data(state)[0];
@@ -87,7 +92,10 @@ TEST_P(Hooks, TheyAddNoEvaluationButToRefreshAReusedLastSlope) {
   EXPECT_EQ(evaluations(kRk4, RFRK_RELAXATION_FREE), evaluations(kRk4, RFRK_NONE));
   EXPECT_EQ(evaluations(kFsal, RFRK_RELAXATION_FREE) - evaluations(kFsal, RFRK_NONE),
             rfrk::compat::kReusesLastSlope ? 10 : 0);
-  if (GetParam() == FrontEnd::erk_hook) EXPECT_LE(evaluations(kRk4, RFRK_RELAXATION_FREE), 41);
+  // Without a hook, SUNDIALS 6.4 would do with three a step. It takes the next step's first early.
+  if (GetParam() == FrontEnd::erk_hook) {
+    EXPECT_EQ(evaluations(kRk4, RFRK_RELAXATION_FREE), rfrk::compat::kReusesLastSlope ? 40 : 41);
+  }
 }
 
 TEST_P(Hooks, AdaptiveStepsConserveThroughRejections) {
