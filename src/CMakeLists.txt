@@ -31,6 +31,8 @@ add_library(rfrk
   correction/correction.cpp
   correction/energy.cpp
   correction/functionals.cpp
+  correction/functionals_measure.cpp
+  correction/functionals_search.cpp
   correction/newton.cpp
   correction/settings.cpp
   correction/step.cpp
