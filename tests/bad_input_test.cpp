@@ -137,6 +137,20 @@ TEST_P(BadInput, AFailingRightHandSide) {
   }
 }
 
+TEST_P(BadInput, APostprocessingFunctionThatLeavesANan) {
+  const ARKPostProcessFn spoil = [](real, N_Vector y, void*) {
+    data(y)[0] = NAN;
+    return 0;
+  };
+  ASSERT_EQ(run.step(), 0);
+  const std::vector<real> good = state_of(run, problem);
+  ASSERT_EQ(is_hook() ? RFRKSetPostprocessStepFn(run.rf(), spoil)
+                      : RFRKStepSetPostprocessStepFn(run.memory(), spoil),
+            0);
+  EXPECT_TRUE(failed(run.step(), run.rf(), ARK_POSTPROCESS_STEP_FAIL, "not finite"));
+  EXPECT_EQ(state_of(run, problem), good);
+}
+
 TEST_P(BadInput, ARightHandSideThatThrows) {
   AdHoc throwing({1}, [](real, const real*, real*) { throw std::domain_error("no slope"); });
   Integrator broken(throwing, with(0.1));

@@ -119,7 +119,7 @@ TEST_F(Cpp, FlagsBecomeErrorsWithTheirMessage) {
     EXPECT_THAT(error.what(), testing::HasSubstr("nonsense"));
   }
   EXPECT_THROW(rfrk::Stepper(rhs(), 0, nullptr, context), rfrk::Error);
-  EXPECT_THROW(rfrk::Hook::on_erk_step(nullptr, rhs(), 0, y), rfrk::Error);
+  EXPECT_THROW((void)rfrk::Hook::on_erk_step(nullptr, rhs(), 0, y), rfrk::Error);
   made.reinit([](real, N_Vector, N_Vector) { return -1; }, 0, y);
   EXPECT_THROW(made.evolve(1, y), rfrk::Error);
 }

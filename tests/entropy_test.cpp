@@ -268,6 +268,17 @@ TEST_P(Entropy, AFailingCallbackEndsTheRunWithTheLastGoodState) {
   EXPECT_EQ(state_of(run, problem), good);
 }
 
+TEST_P(Entropy, AWrongGradientIsNamedAsACause) {
+  Kepler problem(0.5);
+  Integrator run(problem, with(0.05));
+  const RFRKGradientFn zero = [](N_Vector, N_Vector g, void*) {
+    N_VConst(0, g);
+    return 0;
+  };
+  ASSERT_EQ(RFRKSetEntropyFn(run.rf(), Problem::value_fn<0>, zero), 0);
+  EXPECT_TRUE(failed(run.step(100), run.rf(), RFRK_NO_CORRECTION, "a gradient is wrong"));
+}
+
 TEST_P(Entropy, PinningHoldsItAndAResetRepinsIt) {
   Pendulum problem(1);
   Integrator run = start(problem, 0.3);

@@ -50,6 +50,16 @@ TEST_P(HookFailure, RfrkEvolveNoticesEvenASingleUncorrectedStep) {
   EXPECT_TRUE(refused(RFRKEvolve(rf, 1, y, &t, ARK_ONE_STEP), RFRK_HOOK_DISPLACED, "displaced"));
 }
 
+TEST_P(HookFailure, RfrkEvolveNoticesThatBothHalvesOfTheHookAreGone) {
+  ASSERT_EQ(attach(), 0);
+  ASSERT_EQ(evolve(2), 0);
+  ASSERT_EQ(GetParam() == FrontEnd::erk_hook ? ERKStepReInit(mem, Problem::rhs, 0, y)
+                                             : ARKStepReInit(mem, Problem::rhs, nullptr, 0, y),
+            0);
+  ASSERT_EQ(HOST(SetPostprocessStepFn, mem, do_nothing), 0);
+  EXPECT_TRUE(refused(RFRKEvolve(rf, 1, y, &t, ARK_NORMAL), RFRK_HOOK_DISPLACED, "8 steps went"));
+}
+
 TEST_P(HookFailure, EvolvingAfterRfrkFreeIsAnError) {
   ASSERT_EQ(attach(), 0);
   rf = {};
@@ -99,6 +109,16 @@ TEST_P(HookFailure, ALimiterThatSetsInLaterIsNoticed) {
   EXPECT_LE(t, 1 + 33 * 0.125);
 }
 
+TEST_P(HookFailure, ALimiterIsNoticedInAShortRun) {
+  ASSERT_EQ(attach(), 0);
+  const ARKPostProcessFn soon = [](real stage_time, N_Vector state, void*) {
+    data(state)[0] *= stage_time > 0.3 ? 0.999 : 1;
+    return 0;
+  };
+  ASSERT_EQ(HOST(SetPostprocessStageFn, mem, soon), 0);
+  EXPECT_TRUE(failed(evolve(1), rf, RFRK_BAD_STAGES, "limiter"));
+}
+
 TEST_P(HookFailure, AStageFunctionThatOnlyLooksIsWelcome) {
   ASSERT_EQ(attach(), 0);
   ASSERT_EQ(HOST(SetPostprocessStageFn, mem, do_nothing), 0);
@@ -122,10 +142,11 @@ TEST_P(HookFailure, BadArgumentsLeaveNoHook) {
   EXPECT_TRUE(refused(call(mem, Problem::rhs, NAN, y, &none), ARK_ILL_INPUT, "initial time"));
   EXPECT_TRUE(refused(call(mem, Problem::rhs, 0, nullptr, &none), ARK_ILL_INPUT, "initial state"));
   EXPECT_TRUE(refused(call(mem, Problem::rhs, 0, y, nullptr), ARK_ILL_INPUT, "result is NULL"));
-  if (GetParam() == FrontEnd::ark_hook || rfrk::compat::kNamesItsModule) {
-    const auto other = GetParam() == FrontEnd::erk_hook ? RFRKAttachARKStep : RFRKAttachERKStep;
-    EXPECT_TRUE(
-        refused(other(mem, Problem::rhs, 0, y, &none), ARK_ILL_INPUT, "does not come from"));
+  const auto other = GetParam() == FrontEnd::erk_hook ? RFRKAttachARKStep : RFRKAttachERKStep;
+  EXPECT_TRUE(refused(other(mem, Problem::rhs, 0, y, &none), ARK_ILL_INPUT, "does not come from"));
+  if (GetParam() == FrontEnd::erk_hook || rfrk::compat::kNamesItsModule) {
+    EXPECT_TRUE(refused(RFRKAttachMRIStep(mem, Problem::rhs, ours, 0, y, &none), ARK_ILL_INPUT,
+                        "does not come from MRIStepCreate"));
   }
   EXPECT_EQ(none, nullptr);
   EXPECT_EQ(evolve(1), 0);

@@ -175,6 +175,33 @@ TEST_P(Mpi, ACallbackThatFailsOnOneRankFailsOnAll) {
   EXPECT_TRUE(failed(entropy.step(), entropy.rf(), RFRK_CALLBACK_FAIL, "entropy"));
 }
 
+TEST_P(Mpi, ACallbackThatReturnsOnlyItsRanksShareIsNoticed) {
+  static const RFRKDotProdFn kProduct = [](N_Vector x, N_Vector y, real* result, void*) {
+    *result = N_VDotProdLocal(x, y);
+    return 0;
+  };
+  const RFRKFunctionalFn value = [](N_Vector y, real* result, void*) {
+    return kProduct(y, y, result, nullptr);
+  };
+  const RFRKGradientFn gradient = [](N_Vector y, N_Vector g, void*) {
+    N_VScale(2, y, g);
+    return 0;
+  };
+  for (const std::string kind : {"inner product", "entropy", "invariant"}) {
+    Burgers problem(uneven(50));
+    Integrator run(problem, with(0.012));
+    EXPECT_EQ(kind == "entropy"     ? RFRKSetEntropyFn(run.rf(), value, gradient)
+              : kind == "invariant" ? RFRKAddInvariant(run.rf(), value, gradient)
+                                    : RFRKSetDotProdFn(run.rf(), kProduct, nullptr),
+              0);
+    if (MpiSession::size() == 1) {
+      EXPECT_LE(energy_drift(run, problem, 5), 1e-14);
+    } else {
+      EXPECT_TRUE(failed(run.step(), run.rf(), RFRK_CALLBACK_FAIL, "values from the " + kind));
+    }
+  }
+}
+
 TEST_P(Mpi, ABadWeightOnOneRankIsRefusedOnAll) {
   Burgers problem(uneven(50));
   Integrator run(problem, with(0.012));

@@ -253,6 +253,32 @@ TEST_F(MultirateHook, AResetAndAReInitRepinTheEnergy) {
   EXPECT_LE(drift(), 1e-13);
 }
 
+TEST_F(MultirateHook, MriStepsOwnReInitCannotLoseTheNewState) {
+  Multirate run = start();
+  ASSERT_GE(run.advance_to(0.1, y), 0);
+  N_VScale(0.5, y, y);
+  energy = problem.energy(y);
+  ASSERT_EQ(MRIStepReInit(run.slow, SoundAndBurgers::slow, nullptr, 0.1, y), 0);
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    EXPECT_TRUE(failed(run.advance_to(0.2, y), run.hook, RFRK_HOOK_DISPLACED, "call RFRKReInit"));
+    EXPECT_EQ(drift(), 0);
+  }
+  ASSERT_EQ(MRIStepReInit(run.slow, SoundAndBurgers::slow, nullptr, 0.1, y), 0);
+  ASSERT_EQ(RFRKStepReset(run.rfrk_fast, 0.1, y), 0);
+  ASSERT_GE(run.advance_to(0.2, y), 0);
+  EXPECT_LE(drift(), 1e-13);
+}
+
+TEST_F(MultirateHook, TheOtherModulesAttachCallsAreRefused) {
+  setup.hooked = false;
+  const Multirate run = start();
+  RFRK rf = nullptr;
+  for (const auto attach : {RFRKAttachERKStep, RFRKAttachARKStep}) {
+    EXPECT_TRUE(refused(attach(run.slow, setup.slow_explicit, 0, y, &rf), ARK_ILL_INPUT,
+                        "does not come from"));
+  }
+}
+
 TEST_F(MultirateHook, TheInnerProductOfEitherHandleDefinesTheEnergy) {
   // u1' = -w u2 / 4 and u2' = w u1 conserve 4 u1^2 + u2^2.
   static constexpr auto kTurn = [](real w, N_Vector v, N_Vector f) {

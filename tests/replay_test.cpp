@@ -90,7 +90,9 @@ const rfrk::detail::Module LaterErkStep::kModule = {
     [](void*, FILE* file) { return std::fputs("ERKStep time step module parameters:\n", file); },
     [](void*, FILE*) {},
     [](void* m, real* h) { return *h = self(m).h_, 0; },
-    [](void* m) -> ARKodeButcherTable { return self(m).table_; }};
+    [](void* m) -> ARKodeButcherTable { return self(m).table_; },
+    [](void* m, long* adaptations) { return *adaptations = self(m).attempts_, 0; },
+    [](void*, long* adaptations) { return *adaptations = 0, 0; }};
 
 TEST(Replay, AcceptedStepsAreRfrkStepsWhateverIsRejectedBetween) {
   for (const char* table :

@@ -1,5 +1,5 @@
 // Steps without a root: zero slopes, steady states and the stability limit.
-#include "support/checks.hpp"
+#include "support/hooks.hpp"
 
 namespace problems {
 namespace {
@@ -145,6 +145,76 @@ TEST_P(Skipping, PinningADissipativeProblemFailsInsteadOfLettingGo) {
   Integrator run(problem, with(1e-4));
   ASSERT_EQ(RFRKSetConservative(run.rf(), 1), 0);
   EXPECT_TRUE(failed(run.step(1000), run.rf(), RFRK_NO_CORRECTION, "does not conserve"));
+}
+
+class AdaptiveSkipping : public EachFrontEnd {
+ protected:
+  AdaptiveSkipping() {
+    check(HOST(SStolerances, run.memory(), 1e-5, 1e-5));
+    check(HOST(SetMaxNumSteps, run.memory(), 100'000));
+    check(RFRKSetErrFile(run.rf(), log));
+  }
+
+  /// Fast decays, which limit the step until t = 5, and then a rotation alone.
+  static void slope(real t, const real* u, real* f) {
+    f[0] = t < 5 ? 0 : -u[1];
+    f[1] = t < 5 ? 0 : u[0];
+    for (int i = 2; i < 9; ++i) f[i] = t < 5 ? -25 * i * u[i] : 0;
+  }
+  AdHoc problem{std::vector<real>(9, 1), slope};
+  Integrator run{problem, with(0, "ARKODE_BOGACKI_SHAMPINE_4_2_3")};
+  Capture log;
+};
+FOR_HOOKS(AdaptiveSkipping);
+
+TEST_P(AdaptiveSkipping, DissipationAtTheStabilityLimitGetsAWarningAndTheRunGoesOn) {
+  for (const bool entropy : {false, true}) {
+    if (entropy) {
+      const RFRKFunctionalFn square = [](N_Vector y, real* value, void*) {
+        *value = N_VDotProd(y, y);
+        return 0;
+      };
+      const RFRKGradientFn twice = [](N_Vector y, N_Vector g, void*) {
+        N_VScale(2, y, g);
+        return 0;
+      };
+      problem.initial(run.u());
+      ASSERT_EQ(RFRKReInit(run.rf(), Problem::rhs, 0, run.y()), 0);
+      ASSERT_EQ(RFRKSetEntropyFn(run.rf(), square, twice), 0);
+    }
+    ASSERT_GE(run.stop_at(4.9), 0);
+    EXPECT_GT(run.skipped(), 10);
+    EXPECT_LE(distance(state_of(run, problem), {1, 1, 0, 0, 0, 0, 0, 0, 0}), 1e-4);
+    EXPECT_EQ(log.count("stability limit of the problem's dissipation"), entropy ? 2 : 1);
+    ASSERT_GE(run.stop_at(6), 0);
+    EXPECT_LE(energy_drift(run, problem, 100), 1e-13);
+  }
+}
+
+TEST_P(AdaptiveSkipping, TheApplicationsOwnLimitHolds) {
+  ASSERT_EQ(RFRKSetMaxSkippedSteps(run.rf(), 10), 0);
+  EXPECT_TRUE(failed(run.stop_at(4.9), run.rf(), RFRK_NO_CORRECTION, "SetMaxStep"));
+}
+
+TEST_P(AdaptiveSkipping, ALowerMaximumStepLeavesNoneUncorrected) {
+  ASSERT_EQ(HOST(SetMaxStep, run.memory(), 0.005), 0);
+  ASSERT_GE(run.stop_at(4.9), 0);
+  EXPECT_EQ(run.skipped(), 0);
+}
+
+TEST_P(AdaptiveSkipping, AFixedStepAfterAdaptiveOnesIsHeldToTheLimit) {
+  ASSERT_GE(run.stop_at(1), 0);
+  ASSERT_EQ(run.set_fixed_step(0.016), 0);
+  EXPECT_TRUE(failed(run.stop_at(4.9), run.rf(), RFRK_NO_CORRECTION, "stability limit"));
+}
+
+TEST_P(AdaptiveSkipping, AConservativeProblemIsHeldToTheLimit) {
+  AdHoc conservative = rotation();
+  Integrator loose(conservative, with(0, "ARKODE_BOGACKI_SHAMPINE_4_2_3"));
+  ASSERT_EQ(HOST(SStolerances, loose.memory(), 1e3, 1e3), 0);
+  ASSERT_EQ(HOST(SetInitStep, loose.memory(), 4), 0);
+  ASSERT_EQ(HOST(SetMaxStep, loose.memory(), 4), 0);
+  EXPECT_TRUE(failed(loose.step(100), loose.rf(), RFRK_NO_CORRECTION, "SetMaxStep"));
 }
 
 }  // namespace

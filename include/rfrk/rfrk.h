@@ -75,7 +75,8 @@ RFRK_EXPORT int RFRKSetWeights(RFRK rf, N_Vector weights);
 RFRK_EXPORT int RFRKSetConservative(RFRK rf, int enabled);
 
 /* How many steps in a row may go without a correction. The default is 10; 0 makes the first one
- * fatal. */
+ * fatal. Unless this is called, an adaptive run that dissipation holds at the stability limit gets
+ * a second warning instead, and goes on. */
 RFRK_EXPORT int RFRKSetMaxSkippedSteps(RFRK rf, int in_a_row);
 
 /* Puts a functional in the energy's place. It is conserved or dissipated as the problem dictates.

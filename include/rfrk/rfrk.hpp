@@ -148,7 +148,8 @@ class Correction {
   Correction(const Correction&) = delete;
   Correction& operator=(const Correction&) = delete;
 
-  /// The C handle, null after a move.
+  /// The C handle, null after a move. Set callbacks through this class, not through the handle:
+  /// the class has taken over their data pointer with RFRKSetCallbackData.
   [[nodiscard]] RFRK correction() const noexcept { return rf_; }
 
   void set_method(RFRKMethod method) { binding::check(RFRKSetMethod(rf_, method)); }
@@ -327,19 +328,19 @@ class Hook : public Correction {
  public:
   /// `rhs` is the integrator's ARKRhsFn, or a lambda rhs(t, y, ydot) that takes its place.
   template <class Rhs>
-  static Hook on_erk_step(void* arkode_mem, Rhs rhs, sunrealtype t0, N_Vector y0) {
+  [[nodiscard]] static Hook on_erk_step(void* arkode_mem, Rhs rhs, sunrealtype t0, N_Vector y0) {
     return Hook(std::move(rhs),
                 [&](ARKRhsFn f, RFRK* rf) { return RFRKAttachERKStep(arkode_mem, f, t0, y0, rf); });
   }
   template <class Rhs>
-  static Hook on_ark_step(void* arkode_mem, Rhs rhs, sunrealtype t0, N_Vector y0) {
+  [[nodiscard]] static Hook on_ark_step(void* arkode_mem, Rhs rhs, sunrealtype t0, N_Vector y0) {
     return Hook(std::move(rhs),
                 [&](ARKRhsFn f, RFRK* rf) { return RFRKAttachARKStep(arkode_mem, f, t0, y0, rf); });
   }
 
   /// `slow` is the function that MRIStep was created with.
-  static Hook on_mri_step(void* arkode_mem, ARKRhsFn slow, Stepper& inner, sunrealtype t0,
-                          N_Vector y0) {
+  [[nodiscard]] static Hook on_mri_step(void* arkode_mem, ARKRhsFn slow, Stepper& inner,
+                                        sunrealtype t0, N_Vector y0) {
     Hook hook(slow, [&](ARKRhsFn f, RFRK* rf) {
       return RFRKAttachMRIStep(arkode_mem, f, inner.memory(), t0, y0, rf);
     });

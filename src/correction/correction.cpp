@@ -41,7 +41,7 @@ const Scheme& Correction::prepare(N_Vector like) {
   return *scheme_;
 }
 
-/// What an unstable run has piled up may be more than any step can take back. Once that failure
+/// What an unstable run has piled up may be more than any step can take back. Once that
 /// has been reported, it must not block the way on with a smaller step.
 template <class Attempt>
 Outcome Correction::writing_off(Attempt attempt) {
@@ -105,9 +105,25 @@ void Correction::warn_of_skip(const Outcome& outcome, const Step& step) {
 void Correction::fail_for_skips(const Outcome& outcome, const Step& step, int in_a_row) const {
   fail(RFRK_NO_CORRECTION,
        "%s for %d step%s in a row (t = %g, h = %g); h is probably past the table's stability "
-       "limit%s",
+       "limit%s%s%s",
        outcome.cause, in_a_row, in_a_row == 1 ? "" : "s", shown(step.t), shown(step.h),
-       trusts_stages() ? "" : ", or the problem does not conserve what it was declared to");
+       step.adaptive ? " (ARKODE's SetMaxStep bounds it)" : "",
+       trusts_stages() ? "" : ", or the problem does not conserve what it was declared to",
+       has_functionals() ? ", or a gradient is wrong" : "");
+}
+
+/// Where dissipation limits an adaptive step, ARKODE keeps h at the stability limit on purpose,
+/// and the steps that have no correction are as accurate as the application asked.
+void Correction::pass_limit(const Outcome& outcome, const Step& step, int in_a_row) {
+  if (own_limit_ || !step.adaptive || !outcome.physical) fail_for_skips(outcome, step, in_a_row);
+  if (std::exchange(warned_of_limit_, true) || !space_.traits().root) return;
+  Message text{};
+  std::snprintf(text.data(), text.size(),
+                "%d steps in a row had no correction at t = %g: the adaptive step h = %g is at the "
+                "stability limit of the problem's dissipation; the run goes on with such steps "
+                "uncorrected, unless ARKODE's SetMaxStep keeps h lower",
+                in_a_row, shown(step.t), shown(step.h));
+  log_.warn(text.data());
 }
 
 void Correction::judge(const Outcome& outcome, const Step& step) {
@@ -115,7 +131,7 @@ void Correction::judge(const Outcome& outcome, const Step& step) {
   const bool skipped = outcome.kind == Outcome::Kind::skipped;
   statistics.in_a_row = skipped ? statistics.in_a_row + 1 : 0;
   may_write_off_ = statistics.in_a_row > max_skipped_;
-  if (may_write_off_) fail_for_skips(outcome, step, statistics.in_a_row);
+  if (may_write_off_) pass_limit(outcome, step, statistics.in_a_row);
   if (skipped) {
     warn_of_skip(outcome, step);
     ++statistics.skipped;
@@ -145,7 +161,7 @@ void Correction::clear_statistics() {
   memory_.statistics = pending_.statistics = Statistics();
   work_ = FunctionalWork();
   uncorrected_outputs_ = 0;
-  warned_ = false;
+  warned_ = warned_of_limit_ = false;
 }
 
 EnergyLedger& Correction::begin_energy() {

@@ -126,6 +126,7 @@ class Correction {
   void invalidate();
   template <class Attempt>
   Outcome writing_off(Attempt attempt);
+  void pass_limit(const Outcome& outcome, const Step& step, int in_a_row);
   void warn_of_skip(const Outcome& outcome, const Step& step);
   [[noreturn]] void fail_for_skips(const Outcome& outcome, const Step& step, int in_a_row) const;
 
@@ -135,6 +136,7 @@ class Correction {
   Settings settings_;
   Refusals refusals_;
   int max_skipped_ = 10;
+  bool own_limit_ = false;  ///< the application has set max_skipped_
   std::optional<Table> table_;
 
   std::unique_ptr<Scheme> scheme_;
@@ -144,6 +146,7 @@ class Correction {
   FunctionalWork work_;
   long uncorrected_outputs_ = 0;
   bool warned_ = false;
+  bool warned_of_limit_ = false;
   bool may_write_off_ = false;  ///< the application has been told that conservation failed
 };
 

@@ -121,6 +121,7 @@ Outcome correct_energy(const Sums& sums, bool measured, const Step& step, const 
     if (reverses) outcome.cause = kNoMonotoneCorrection;
     outcome.kind = harmless ? Outcome::Kind::idle : Outcome::Kind::skipped;
     if (debt.leaking) outcome.cause = "no real correction holds the pinned energy";
+    outcome.physical = !rules.pinned && rivals_defect(gain - defect, defect);
     ledger.carried += defect;
   }
   if (measured) ledger.expected = energy + change_with(h * outcome.epsilon);

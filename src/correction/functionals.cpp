@@ -83,13 +83,14 @@ real FunctionalCorrector::weight_change() const {
 Outcome FunctionalCorrector::skip(bool base_defined, const char* cause) {
   ledger_->stale = !base_defined;
   std::fill(x_.begin(), x_.end(), real(0));
+  const real defect = base_values_[0] - ledger_->last[0] - physics_;
   if (base_defined) {
     set_residual(x_, base_values_, ledger_->excess);
     ledger_->last = base_values_;
   } else {
     ledger_->excess[0] -= physics_;
   }
-  return {Outcome::Kind::skipped, 0, base_, cause};
+  return {Outcome::Kind::skipped, 0, base_, cause, base_defined && rivals_defect(physics_, defect)};
 }
 
 Outcome FunctionalCorrector::correct(const Step& step, void* user_data, FunctionalLedger& ledger) {

@@ -56,7 +56,7 @@ class FunctionalCorrector {
   [[nodiscard]] const char* kind() const { return entropy_ ? "entropy" : "invariant"; }
   [[nodiscard]] N_Vector direction(int q) const;
 
-  bool share(Alarms& alarms, real* products = nullptr, int size = 0);
+  bool share(Alarms& alarms, real* products, int size, std::optional<real> common = std::nullopt);
   bool evaluate(N_Vector y, std::vector<real>& values);
   N_Vector stage_state(int i);
   bool measure_physics();

@@ -18,8 +18,10 @@ void note(int code, Alarms& alarms) {
 }  // namespace
 
 /// Returns whether all ranks were inside the domain.
-bool FunctionalCorrector::share(Alarms& alarms, real* products, int size) {
-  space_.reduce(base_, products, size, alarms);
+bool FunctionalCorrector::share(Alarms& alarms, real* products, int size,
+                                std::optional<real> common) {
+  space_.reduce(base_, products, size, alarms, common);
+  if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ(kind(), *step_);
   if (alarms.has(Alarm::callback_failed)) {
     fail(RFRK_CALLBACK_FAIL, "an %s callback or its gradient failed in the step from t = %g",
          kind(), shown(step_->t));
@@ -29,12 +31,14 @@ bool FunctionalCorrector::share(Alarms& alarms, real* products, int size) {
 
 bool FunctionalCorrector::evaluate(N_Vector y, std::vector<real>& values) {
   Alarms alarms;
+  real size = 0;
   for (int i = 0; i < count(); ++i) {
     const int code = functionals_[i].value(y, &values[i], user_data_);
+    size += std::abs(values[i]);
     note(code == 0 && !std::isfinite(values[i]) ? 1 : code, alarms);
   }
   work_.values += count();
-  return share(alarms);
+  return share(alarms, nullptr, 0, size);
 }
 
 /// Forming a stage's state again costs less memory than keeping it.

@@ -115,6 +115,7 @@ void Correction::set_max_skipped(int in_a_row) {
     fail(ARK_ILL_INPUT, "the limit on skipped steps is %d; it must not be negative", in_a_row);
   }
   max_skipped_ = in_a_row;
+  own_limit_ = true;
 }
 
 void Correction::set_entropy(Functional entropy) {

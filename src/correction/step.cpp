@@ -4,6 +4,13 @@
 
 namespace rfrk::detail {
 
+void fail_ranks_differ(const char* kind, const Step& step) {
+  fail(RFRK_CALLBACK_FAIL,
+       "the ranks got different values from the %s callback in the step from t = %g; it must "
+       "return the sum over all ranks",
+       kind, shown(step.t));
+}
+
 void raise_alarms(const Alarms& alarms, const Step& step) {
   if (alarms.has(Alarm::rhs_failed)) {
     fail(ARK_RHSFUNC_FAIL, "the right-hand side failed on some rank in the step from t = %g",
@@ -13,6 +20,7 @@ void raise_alarms(const Alarms& alarms, const Step& step) {
     fail(RFRK_CALLBACK_FAIL, "the inner product callback failed in the step from t = %g",
          shown(step.t));
   }
+  if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ("inner product", step);
   if (alarms.has(Alarm::stage_changed)) {
     fail(RFRK_BAD_STAGES,
          "a stage state was changed in the step from t = %g, by a limiter or an outer "
@@ -26,7 +34,7 @@ void fail_not_finite(const Step& step) {
   fail(ARK_RHSFUNC_FAIL,
        "the right-hand side, the state or their inner product is not finite (NaN, infinite, or too "
        "large to square) in the step from t = %g with h = %g; if the solution blew up, h is past "
-       "the table's stability limit",
+       "the table's stability limit; on MPI, a post-processing function may have left it so",
        shown(step.t), shown(step.h));
 }
 

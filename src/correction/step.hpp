@@ -26,6 +26,9 @@ struct Step {
   /// The application may have replaced the state since the last step.
   bool may_jump = false;
 
+  /// An error test chooses h, so the run cannot blow up.
+  bool adaptive = false;
+
   /// A vector that the correction may overwrite, if the front end has one to spare.
   N_Vector scratch = nullptr;
 
@@ -50,7 +53,14 @@ struct Outcome {
 
   /// The reason for a skip, as it fits into a message.
   const char* cause = "no real correction";
+
+  /// In a skipped step: the problem itself changed the quantity by something like the defect.
+  bool physical = false;
 };
+
+inline bool rivals_defect(real physics, real defect) {
+  return 16 * std::abs(physics) > std::abs(defect);
+}
 
 /// Past the stability limit, a dissipative problem still has roots. But they make a weight
 /// negative, and so turn the problem's loss into a gain.
@@ -58,6 +68,9 @@ inline constexpr const char* kNoMonotoneCorrection = "no real correction that ke
 
 /// Fails if any rank raised an alarm that ends the step.
 void raise_alarms(const Alarms& alarms, const Step& step);
+
+/// Fails because a callback of this kind returned only its rank's share.
+[[noreturn]] void fail_ranks_differ(const char* kind, const Step& step);
 
 /// Fails because of values that are not finite.
 [[noreturn]] void fail_not_finite(const Step& step);

@@ -13,13 +13,15 @@ void Hook::begin(real t0) {
   committed_ = false;
 }
 
-void Hook::check_not_displaced() {
-  if (host_.steps() <= steps_ + (committed_ ? 1 : 0)) return;
+void Hook::check_not_displaced() { fail_if_missed(host_.steps() - steps_ - (committed_ ? 1 : 0)); }
+
+void Hook::fail_if_missed(long steps) const {
+  if (steps <= 0) return;
   fail(RFRK_HOOK_DISPLACED,
-       "the hook was displaced, and the last step went uncorrected: the application called "
+       "the hook was displaced, and %ld step%s went uncorrected: the application called "
        "%sSetPostprocessStepFn or SetDefaults; use RFRKSetPostprocessStepFn, and RFRKReInit to go "
        "on",
-       host_.module().name);
+       steps, steps == 1 ? "" : "s", host_.module().name);
 }
 
 // From 7.7 on, ARKODE calls the hook in each attempt at a step, before it accepts or rejects it.
@@ -66,6 +68,7 @@ int Hook::on_rhs(real t, N_Vector y, N_Vector slope, void* user_data) noexcept {
 int Hook::on_step(real t, N_Vector y, void* user_data) noexcept {
   try {
     const Busy busy(*this, Activity::stepping);
+    ++calls_;
     review_last_step();
     correct(t, y, user_data);
     correction().commit();
@@ -80,8 +83,11 @@ int Hook::on_step(real t, N_Vector y, void* user_data) noexcept {
 int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
   const long failures = log().count();
   const long attempts = host_.attempts();
+  const long unseen = host_.steps() - calls_;
   const int flag = host_.module().evolve(host_.memory(), tout, yout, tret, task);
   if (flag >= 0) {
+    // After ARKODE's own ReInit its counters no longer match ours, but their increments must.
+    fail_if_missed(host_.steps() - calls_ - unseen);
     check_not_displaced();
     return flag;
   }

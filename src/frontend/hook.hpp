@@ -58,6 +58,8 @@ class Hook : public FrontEnd {
   virtual void correct(real t, N_Vector y, void* user_data) = 0;
 
  private:
+  void fail_if_missed(long steps) const;
+
   /// The time of the state that a failed Evolve returns.
   [[nodiscard]] real state_time() const noexcept;
 
@@ -66,6 +68,7 @@ class Hook : public FrontEnd {
   real start_ = 0;
   real end_ = 0;    ///< of the last corrected step
   long steps_ = 0;  ///< the integrator's count before that step
+  long calls_ = 0;  ///< of on_step()
   bool advanced_ = false;
   bool committed_ = false;  ///< that step awaits review_last_step()
 };

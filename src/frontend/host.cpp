@@ -28,6 +28,27 @@ std::string memory_dump(const Module& module, void* memory) {
   return printed_by([&](std::FILE* file) { module.print_memory(memory, file); });
 }
 
+std::string parameters(const Module& module, void* memory) {
+  return printed_by([&](std::FILE* file) { module.write_parameters(memory, file); });
+}
+
+bool contains(const std::string& text, const std::string& words) {
+  return text.find(words) != std::string::npos;
+}
+
+/// Before 7.1 a module's calls take any memory for their own, and only the order that they print
+/// gives another module away: where ERKStep has its order, the others have a flag.
+bool is_of_module(const Module& module, void* memory) {
+  if (compat::kNamesItsModule) {
+    return contains(parameters(module, memory), std::string(module.name) + " time step module");
+  }
+  const auto prints = [&](const Module& reader, const std::string& order) {
+    return contains(parameters(reader, memory), "Method order " + order + "\n");
+  };
+  if (std::string(module.name) == erk_step.name) return !prints(module, "0");
+  return (prints(erk_step, "0") || prints(erk_step, "1")) && !prints(module, "0");
+}
+
 /// The number on the line "name = number". strtold reads it in the locale that printed it.
 std::optional<real> field(const std::string& text, const std::string& name) {
   const std::string key = "\n" + name + " = ";
@@ -72,11 +93,15 @@ int mri_reinit(void* memory, ARKRhsFn f, real t0, N_Vector y0) {
       RFRK_ARKODE(ARKStep, GetNumStepAttempts), RFRK_ARKODE(module, WriteParameters), \
       RFRK_ARKODE(module, PrintMem)
 
+#define RFRK_RUNGE_KUTTA_CALLS(module, table)                                      \
+  RFRK_ARKODE(module, GetCurrentStep), table, RFRK_ARKODE(module, GetNumAccSteps), \
+      RFRK_ARKODE(module, GetNumExpSteps)
+
 const Module erk_step = {"ERKStep", ERKStepReInit, RFRK_SHARED_CALLS(ERKStep),
-                         RFRK_ARKODE(ERKStep, GetCurrentStep), erk_table};
+                         RFRK_RUNGE_KUTTA_CALLS(ERKStep, erk_table)};
 const Module ark_step = {"ARKStep", ark_reinit, RFRK_SHARED_CALLS(ARKStep),
-                         RFRK_ARKODE(ARKStep, GetCurrentStep), ark_table};
-const Module mri_step = {"MRIStep", mri_reinit, RFRK_SHARED_CALLS(MRIStep), nullptr, nullptr};
+                         RFRK_RUNGE_KUTTA_CALLS(ARKStep, ark_table)};
+const Module mri_step = {"MRIStep", mri_reinit, RFRK_SHARED_CALLS(MRIStep)};
 
 void Host::require(int flag, const char* call) const {
   if (flag < 0) fail(flag, "%s%s failed with flag %d", module_.name, call, flag);
@@ -90,19 +115,13 @@ void fail_implicit(const char* module) {
 }
 
 void Host::check_module() const {
-  const std::string name = module_.name;
-  const std::string text =
-      printed_by([&](std::FILE* file) { module_.write_parameters(memory_, file); });
-  const auto says = [&](const std::string& words) { return text.find(words) != std::string::npos; };
-  // An ERKStep's order is never 0. Before 7.1 that is all that gives another module away.
-  const bool foreign = compat::kNamesItsModule ? !says(name + " time step module")
-                                               : &module_ == &erk_step && says("Method order 0\n");
-  if (foreign) {
+  if (!is_of_module(module_, memory_)) {
     fail(ARK_ILL_INPUT, "arkode_mem does not come from %sCreate; use the attach call of its module",
          module_.name);
   }
-  if (says("  ImEx ") || says("  Implicit integrator") || says("  Implicit slow")) {
-    fail_implicit(module_.name);
+  const std::string text = parameters(module_, memory_);
+  for (const char* words : {"  ImEx ", "  Implicit integrator", "  Implicit slow"}) {
+    if (contains(text, words)) fail_implicit(module_.name);
   }
 }
 

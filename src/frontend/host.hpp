@@ -20,8 +20,12 @@ struct Module {
   int (*get_attempts)(void*, long*);
   int (*write_parameters)(void*, FILE*);
   void (*print_memory)(void*, FILE*);
-  int (*get_step_size)(void*, real*);
-  ARKodeButcherTable (*get_table)(void*);
+
+  // Not for MRIStep.
+  int (*get_step_size)(void*, real*) = nullptr;
+  ARKodeButcherTable (*get_table)(void*) = nullptr;
+  int (*get_accuracy_limited)(void*, long*) = nullptr;
+  int (*get_stability_limited)(void*, long*) = nullptr;
 };
 
 extern const Module erk_step;
@@ -39,6 +43,11 @@ class Host {
   [[nodiscard]] long steps() const { return get(module_.get_steps); }
   [[nodiscard]] long attempts() const { return get(module_.get_attempts); }
   [[nodiscard]] ARKodeButcherTable table() const { return module_.get_table(memory_); }
+
+  /// How often the step size controller has run. It does not with a fixed step.
+  [[nodiscard]] long adaptations() const {
+    return get(module_.get_accuracy_limited) + get(module_.get_stability_limited);
+  }
 
   /// Fails if `flag`, from the module's call of this name, is a failure.
   void require(int flag, const char* call) const;

@@ -83,9 +83,20 @@ bool MultirateHook::host_is_at(real t, N_Vector y) {
   return square == 0;
 }
 
+/// MRIStepReInit clears the counters, and does not hand its new state to the inner stepper.
+void MultirateHook::check_inner_has_state(long attempt) {
+  reinitialised_ =
+      (reinitialised_ || attempt <= attempt_) && inner().states_taken() == states_taken_;
+  if (!reinitialised_) return;
+  fail(RFRK_HOOK_DISPLACED,
+       "MRIStepReInit has left the inner stepper with its old state; call RFRKReInit instead");
+}
+
 void MultirateHook::before_interval(real t, N_Vector yout) {
   const long attempt = host().attempts();
-  if (std::exchange(attempt_, attempt) == attempt && start_seen_) return;
+  if (attempt == attempt_ && start_seen_) return;
+  check_inner_has_state(attempt);
+  attempt_ = attempt;
   check_not_displaced();
   review_last_step();
   set_start_time(t);
@@ -176,6 +187,7 @@ void MultirateHook::correct(real t, N_Vector y, void* user_data) {
   correction().judge(outcome, step);
   postprocess(t, y, user_data);
   inner().take_state(t, y);
+  states_taken_ = inner().states_taken();
 }
 
 }  // namespace rfrk::detail

@@ -20,6 +20,7 @@ class MultirateHook final : public Hook, private OuterHook {
   void inner_stepper_freed() noexcept override { inner_ = nullptr; }
 
   Stepper& inner();
+  void check_inner_has_state(long attempt);
   Space& prepare(N_Vector like);
   [[nodiscard]] bool host_is_at(real t, N_Vector y);
   void total_slope(real t, N_Vector y, N_Vector slope, void* user_data, Alarms& alarms);
@@ -28,6 +29,8 @@ class MultirateHook final : public Hook, private OuterHook {
   Stepper* inner_;
   long attempt_ = -1;  ///< the slow attempt whose start has been seen
   bool start_seen_ = false;
+  bool reinitialised_ = false;  ///< by MRIStepReInit, of which the inner stepper may not know
+  long states_taken_ = -1;      ///< the inner stepper's count at the end of the last slow step
 };
 
 }  // namespace rfrk::detail

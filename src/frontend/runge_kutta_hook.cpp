@@ -7,8 +7,8 @@
 namespace rfrk::detail {
 namespace {
 
-/// Looking for a limiter costs a few products, so only one step in this many does.
-constexpr int kAuditInterval = 32;
+/// Looking for a limiter costs a few products, so only steps 0, 1, 2, 4, 8, 16 and every 32nd do.
+bool is_audited(long step) { return step % 32 == 0 || (step & (step - 1)) == 0; }
 
 }  // namespace
 
@@ -34,7 +34,8 @@ void RungeKuttaHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   correction().space().bind(y0);
   stage_log_.clear();
   checked_ = last_slope_pending_ = false;
-  until_audit_ = 0;
+  corrected_ = 0;
+  adaptations_ = host().adaptations();
   finished_attempt_ = 0;
   settled_attempt_ = -1;
 }
@@ -51,7 +52,7 @@ const Table& RungeKuttaHook::current_table() {
 }
 
 bool RungeKuttaHook::auditing() {
-  return until_audit_ == 0 && correction().trusts_stages() &&
+  return is_audited(corrected_) && correction().trusts_stages() &&
          correction().space().traits().dot != nullptr;
 }
 
@@ -188,6 +189,8 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
   if (step.t + step.h != t) step.h = t - step.t;
   step.vectors = vectors.data();
   step.at_end = step.may_jump = true;
+  const long adaptations = host().adaptations();
+  step.adaptive = std::exchange(adaptations_, adaptations) != adaptations;
   if (settled_attempt_ == finished_attempt_) step.rates = rates_.data();
   if (auditing()) {
     // Both are looked at on every rank, since their products may be collective calls.
@@ -208,7 +211,7 @@ void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
     const int code = call_rhs(t, y, stage_log_.stage(stages, stages.count - 1).slope, user_data);
     if (code != 0) fail_rhs(code, t);
   }
-  until_audit_ = (until_audit_ + kAuditInterval - 1) % kAuditInterval;
+  ++corrected_;
 }
 
 }  // namespace rfrk::detail

@@ -27,7 +27,8 @@ class RungeKuttaHook final : public Hook {
   bool checked_ = false;             ///< the settings that can follow attaching have been looked at
   bool last_slope_pending_ = false;  ///< the next call is the FSAL stage of a corrected step
   bool fsal_ = false;
-  int until_audit_ = 0;
+  long corrected_ = 0;  ///< steps since the last ReInit
+  long adaptations_ = 0;
   long finished_attempt_ = 0;
   long settled_attempt_ = -1;
   std::array<std::optional<StageRate>, kMaxStages> rates_{};

@@ -38,6 +38,7 @@ void Stepper::take_state(real t, N_Vector y) {
   grid_.restart(t);
   stop_time_.reset();
   state_replaced_ = true;
+  ++states_taken_;
 }
 
 void Stepper::reset(real t, N_Vector y) {

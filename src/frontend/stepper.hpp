@@ -74,6 +74,7 @@ class Stepper final : public FrontEnd {
   [[nodiscard]] real fixed_step() const { return grid_.h(); }
   [[nodiscard]] real last_step() const { return last_step_; }
   [[nodiscard]] long steps() const { return steps_; }
+  [[nodiscard]] long states_taken() const { return states_taken_; }
   [[nodiscard]] long evaluations() const { return evaluations_; }
   void report(Report& report);
 
@@ -112,6 +113,7 @@ class Stepper final : public FrontEnd {
   std::vector<OwnedVector> slopes_;
   std::array<N_Vector, kMaxStages + 1> vectors_{};
   bool state_replaced_ = false;
+  long states_taken_ = 0;
 
   long steps_ = 0;
   long evaluations_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 
 #include "support/error.hpp"
 #include "vector/kernels.hpp"
@@ -11,6 +12,22 @@ namespace {
 
 constexpr int kSumCount = sizeof(Sums) / sizeof(real);
 
+/// With sums alone, ranks tell whether they hold the same value by the variance of a bounded
+/// function of it. All get the same sums, and so come to the same verdict.
+using Moments = std::array<real, 3>;
+constexpr int kMessageExtras = Alarms::kCount + std::tuple_size_v<Moments>;
+
+Moments moments_of(real value) {
+  const real key = value != 0 && std::isfinite(value) ? std::cos(std::log(std::abs(value))) : 2;
+  return {1, key, key * key};
+}
+
+bool ranks_differ(const real* moments) {
+  const real ranks = moments[0];
+  const real mean = moments[1] / ranks;
+  return moments[2] / ranks - mean * mean > half_precision() + 16 * ranks * kEps;
+}
+
 }  // namespace
 
 void Space::bind(N_Vector like) {
@@ -18,7 +35,7 @@ void Space::bind(N_Vector like) {
   model_ = like;
   backend_.reset();
   work_.clear();
-  message_.resize(std::max<std::size_t>(message_.size(), Alarms::kCount + kSumCount));
+  message_.resize(std::max<std::size_t>(message_.size(), kMessageExtras + kSumCount));
   if (weights_.get() != nullptr) weights_fit_ = fits_everywhere(weights_.get(), like);
 }
 
@@ -80,8 +97,8 @@ void Space::prepare(N_Vector like, int work, int gram_size, int batch) {
   if (gram_size > gram_size_) backend_->reserve(gram_size_ = gram_size);
   work_size_ = std::max(work_size_, work);
   while (static_cast<int>(work_.size()) < work_size_) work_.push_back(backend_->create(like));
-  if (static_cast<int>(message_.size()) < Alarms::kCount + batch) {
-    message_.resize(Alarms::kCount + batch);
+  if (static_cast<int>(message_.size()) < kMessageExtras + batch) {
+    message_.resize(kMessageExtras + batch);
   }
 }
 
@@ -120,18 +137,23 @@ bool Space::fits_everywhere(N_Vector v, N_Vector like) {
   return !alarms.has(Alarm::reshaped);
 }
 
-void Space::reduce(N_Vector like, real* products, int count, Alarms& alarms) {
+void Space::reduce(N_Vector like, real* products, int count, Alarms& alarms,
+                   std::optional<real> common) {
   if (!traits_.distributed) return;
   if (local_dot() == nullptr) count = 0;
   real* message = message_.data();
   for (int i = 0; i < Alarms::kCount; ++i) message[i] = alarms.has(static_cast<Alarm>(i)) ? 1 : 0;
   std::copy_n(products, count, message + Alarms::kCount);
+  real* moments = message + Alarms::kCount + count;
+  if (common) std::copy_n(moments_of(*common).data(), std::tuple_size_v<Moments>, moments);
+  const int size = (common ? kMessageExtras : Alarms::kCount) + count;
   if (like->ops->nvdotprodmultiallreduce == nullptr) {
-    sum_over_ranks(like, message, Alarms::kCount + count);
-  } else if (N_VDotProdMultiAllReduce(Alarms::kCount + count, like, message) != 0) {
+    sum_over_ranks(like, message, size);
+  } else if (N_VDotProdMultiAllReduce(size, like, message) != 0) {
     fail(ARK_VECTOROP_ERR, "N_VDotProdMultiAllReduce failed");
   }
   for (int i = 0; i < Alarms::kCount; ++i) alarms.set(static_cast<Alarm>(i), message[i] != 0);
+  if (common && !alarms.any()) alarms.set(Alarm::ranks_differ, ranks_differ(moments));
   std::copy_n(message + Alarms::kCount, count, products);
 }
 
@@ -148,10 +170,13 @@ void Space::settle(N_Vector like, Alarms& alarms) {
 }
 
 void Space::finish_energy(N_Vector like, real* products, int count, Alarms& alarms) {
-  if (callback_ != nullptr && backend_->take_callback_failure() != 0) {
-    alarms.set(Alarm::callback_failed);
+  std::optional<real> common;
+  if (callback_ != nullptr) {
+    if (backend_->take_callback_failure() != 0) alarms.set(Alarm::callback_failed);
+    common = std::accumulate(products, products + count, real(0),
+                             [](real sum, real x) { return sum + std::abs(x); });
   }
-  reduce(like, products, energy_is_batched() ? count : 0, alarms);
+  reduce(like, products, energy_is_batched() ? count : 0, alarms, common);
 }
 
 void Space::require_fitting_weights() const {

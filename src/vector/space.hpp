@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "vector/backend.hpp"
@@ -12,7 +13,15 @@ namespace rfrk::detail {
 
 /// Something that one rank may notice alone. It rides on the step's reduction, so that all ranks
 /// act on it together.
-enum class Alarm { rhs_failed, callback_failed, out_of_domain, stage_changed, reshaped, count };
+enum class Alarm {
+  rhs_failed,
+  callback_failed,
+  out_of_domain,
+  stage_changed,
+  reshaped,
+  ranks_differ,
+  count
+};
 
 class Alarms {
  public:
@@ -79,7 +88,9 @@ class Space {
   }
 
   /// Completes products that backend() took with the vector's own product, and shares the alarms.
-  void reduce(N_Vector like, real* products, int count, Alarms& alarms);
+  /// If no rank has one, it raises ranks_differ where `common` is not the same on all.
+  void reduce(N_Vector like, real* products, int count, Alarms& alarms,
+              std::optional<real> common = std::nullopt);
 
   /// Shares the alarms, and follows a resize that nobody announced.
   void settle(N_Vector like, Alarms& alarms);
