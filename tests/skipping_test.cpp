@@ -204,7 +204,7 @@ TEST_P(AdaptiveSkipping, ALowerMaximumStepLeavesNoneUncorrected) {
 
 TEST_P(AdaptiveSkipping, AFixedStepAfterAdaptiveOnesIsHeldToTheLimit) {
   ASSERT_GE(run.stop_at(1), 0);
-  ASSERT_EQ(run.set_fixed_step(0.016), 0);
+  ASSERT_EQ(run.set_fixed_step(0.05), 0);
   EXPECT_TRUE(failed(run.stop_at(4.9), run.rf(), RFRK_NO_CORRECTION, "stability limit"));
 }
 
