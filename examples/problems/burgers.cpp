@@ -12,6 +12,16 @@ PROBLEMS_VECTORISED void interior(const real* u, real* f, Index begin, Index end
   for (Index i = begin; i < end; ++i) f[i] = change(u[i - 1], u[i], u[i + 1], factor);
 }
 
+/// Not inlined, or Clang would start the OpenMP runtime in a serial run too.
+[[gnu::noinline]] void interior_in_parts(const real* u, real* f, Index n, real factor, int parts) {
+#ifdef RFRK_WITH_OPENMP
+#pragma omp parallel for schedule(static) num_threads(parts)
+#endif
+  for (int part = 0; part < parts; ++part) {
+    interior(u, f, 1 + (n - 2) * part / parts, 1 + (n - 2) * (part + 1) / parts, factor);
+  }
+}
+
 }  // namespace
 
 void Burgers::initial(real* u) const {
@@ -38,12 +48,7 @@ void Burgers::slope(real /*t*/, const real* u, real* f) {
   if (n > 1) f[n - 1] = change(u[n - 2], u[n - 1], after, factor);
   const int parts = threads();
   if (parts == 1) return interior(u, f, 1, n - 1, factor);
-#ifdef RFRK_WITH_OPENMP
-#pragma omp parallel for schedule(static) num_threads(parts)
-#endif
-  for (int part = 0; part < parts; ++part) {
-    interior(u, f, 1 + (n - 2) * part / parts, 1 + (n - 2) * (part + 1) / parts, factor);
-  }
+  interior_in_parts(u, f, n, factor, parts);
 }
 
 }  // namespace problems

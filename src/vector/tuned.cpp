@@ -171,10 +171,16 @@ class TunedBackend final : public Backend {
     return arrays;
   }
 
-  /// Splits the entries evenly, as the OpenMP vector does.
   template <class Body>
   void for_threads(std::size_t length, Body body) const {
     if (threads_ == 1) return body(0, Range{0, length});
+    in_parallel(length, body);
+  }
+
+  /// Splits the entries evenly, as the OpenMP vector does. Clang starts the OpenMP runtime on entry
+  /// to a function with a parallel region, so a serial vector must not get here.
+  template <class Body>
+  [[gnu::noinline]] void in_parallel(std::size_t length, Body body) const {
     constexpr std::size_t kGrain = 16;
     const std::size_t share = (length / threads_ / kGrain + 1) * kGrain;
 #ifdef RFRK_WITH_OPENMP
