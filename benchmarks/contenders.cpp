@@ -57,6 +57,21 @@ class Sundials : public Contender {
   Integrator run;
 };
 
+/// The hook looks for a limiter in several of its first 17 steps, and then in every 32nd. Timing
+/// whole periods after that start gives the check the share that it has in a long run.
+class Hooked final : public Sundials {
+ public:
+  Hooked(bool fused, const Task& task) : Sundials(FrontEnd::erk_hook, fused, task) {}
+
+  void warm_up() override { Sundials::advance(kPeriod / 2 + 1); }
+  long advance(long steps) override {
+    return Sundials::advance((steps + kPeriod - 1) / kPeriod * kPeriod);
+  }
+
+ private:
+  static constexpr long kPeriod = 32;
+};
+
 class Relaxation final : public Sundials {
  public:
   Relaxation(bool fused, const Task& task, real tolerance)
@@ -113,7 +128,7 @@ std::unique_ptr<Contender> make_cold(const std::string& name, const Task& task) 
   if (kind == "loop" || kind == "placed-loop") return make_loop(task, kind != "loop");
   if (kind == "relaxation") return make_relaxation(fused, task);
   if (kind == "erk") return std::make_unique<Sundials>(FrontEnd::plain_erk, fused, task);
-  if (kind == "hook") return std::make_unique<Sundials>(FrontEnd::erk_hook, fused, task);
+  if (kind == "hook") return std::make_unique<Hooked>(fused, task);
   auto stepper = std::make_unique<Sundials>(FrontEnd::stepper, fused, task);
   if (kind == "portable") check(RFRKSetVectorPath(stepper->run.rf(), RFRK_PATH_PORTABLE));
   if (kind == "pinned") check(RFRKSetConservative(stepper->run.rf(), 1));
@@ -124,7 +139,7 @@ std::unique_ptr<Contender> make_cold(const std::string& name, const Task& task) 
 
 std::unique_ptr<Contender> make_contender(const std::string& name, const Task& task) {
   std::unique_ptr<Contender> contender = make_cold(name, task);
-  contender->advance(1);
+  contender->warm_up();
   return contender;
 }
 

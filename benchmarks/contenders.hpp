@@ -30,6 +30,8 @@ class Contender {
 
   /// Advances by `steps` times h, and returns the number of steps that it took. Throws on failure.
   virtual long advance(long steps) = 0;
+  /// Takes the steps that set the integrator up, which are not timed.
+  virtual void warm_up() { advance(1); }
   [[nodiscard]] virtual N_Vector state() const = 0;
 
   /// For rfrk's contenders: the last step's epsilon.
@@ -45,7 +47,7 @@ class Contender {
 ///                               also with "-fused", for fused vector operations
 ///   odeint, loop, placed-loop   plain RK(4,4) by Boost, and by hand on std::vector or on memory
 ///                               that is aligned and in huge pages
-/// Its first step is taken, so that all its memory is touched.
+/// It is warmed up, so that all its memory is touched.
 std::unique_ptr<Contender> make_contender(const std::string& name, const Task& task);
 
 std::unique_ptr<Contender> make_odeint(const Task& task);
