@@ -28,37 +28,38 @@ add_library(rfrk
   api/correction_api.cpp
   api/hook_api.cpp
   api/stepper_api.cpp
+  arkode/host.cpp
   correction/correction.cpp
   correction/energy.cpp
+  correction/front_end.cpp
   correction/functionals.cpp
   correction/functionals_measure.cpp
   correction/functionals_search.cpp
   correction/newton.cpp
   correction/settings.cpp
   correction/step.cpp
-  frontend/front_end.cpp
-  frontend/hook.cpp
-  frontend/host.cpp
-  frontend/mri_inner_stepper.cpp
-  frontend/multirate_hook.cpp
-  frontend/runge_kutta_hook.cpp
-  frontend/slot.cpp
-  frontend/stage_log.cpp
-  frontend/stepper.cpp
-  frontend/stepper_evolve.cpp
-  frontend/sun_stepper.cpp
+  hook/hook.cpp
+  hook/multirate_hook.cpp
+  hook/slot.cpp
+  hook/stage_hook.cpp
+  hook/stage_log.cpp
   method/dense.cpp
   method/multipliers.cpp
   method/named_tables.cpp
   method/scheme.cpp
   method/table.cpp
+  stepper/mri_inner_stepper.cpp
+  stepper/stepper.cpp
+  stepper/stepper_evolve.cpp
+  stepper/sun_stepper.cpp
   support/error.cpp
   vector/owned_vector.cpp
   vector/portable.cpp
   vector/space.cpp
   vector/stock.cpp
   vector/traits.cpp
-  vector/tuned.cpp)
+  vector/tuned.cpp
+)
 add_library(rfrk::rfrk ALIAS rfrk)
 
 target_include_directories(rfrk

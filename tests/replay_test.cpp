@@ -1,6 +1,6 @@
 // The order of calls of SUNDIALS 7.7 and later, replayed against the hook by a stand-in for
 // ERKStep.
-#include "frontend/runge_kutta_hook.hpp"
+#include "hook/stage_hook.hpp"
 #include "support/checks.hpp"
 
 namespace problems {
@@ -17,7 +17,7 @@ class LaterErkStep {
     const int s = table_->stages;
     fsal_ = std::equal(table_->b, table_->b + s, table_->A[s - 1]);
     for (int j = 0; j < s; ++j) slopes_.emplace_back(N_VClone(state_));
-    hook_ = Hook(new rfrk::detail::RungeKuttaHook({kModule, this}, Problem::rhs, 0, state_));
+    hook_ = Hook(new rfrk::detail::StageHook({kModule, this}, Problem::rhs, 0, state_));
   }
 
   /// `left_out` names a stage that is never evaluated, which no ARKODE does.

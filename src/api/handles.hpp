@@ -4,8 +4,8 @@
 #include <cstring>
 #include <type_traits>
 
-#include "frontend/hook.hpp"
-#include "frontend/stepper.hpp"
+#include "hook/hook.hpp"
+#include "stepper/stepper.hpp"
 
 namespace rfrk::detail {
 

@@ -1,7 +1,7 @@
 // The C entry points of the hooks. rfrk.h documents them.
 #include "api/handles.hpp"
-#include "frontend/multirate_hook.hpp"
-#include "frontend/runge_kutta_hook.hpp"
+#include "hook/multirate_hook.hpp"
+#include "hook/stage_hook.hpp"
 
 using namespace rfrk::detail;
 
@@ -27,12 +27,12 @@ int attach(const char* call, void* memory, ARKRhsFn f, real t0, N_Vector y0, RFR
 
 int RFRKAttachERKStep(void* arkode_mem, ARKRhsFn f, sunrealtype t0, N_Vector y0, RFRK* rf) {
   return attach(__func__, arkode_mem, f, t0, y0, rf,
-                [&] { return new RungeKuttaHook(Host(erk_step, arkode_mem), f, t0, y0); });
+                [&] { return new StageHook(Host(erk_step, arkode_mem), f, t0, y0); });
 }
 
 int RFRKAttachARKStep(void* arkode_mem, ARKRhsFn fe, sunrealtype t0, N_Vector y0, RFRK* rf) {
   return attach(__func__, arkode_mem, fe, t0, y0, rf,
-                [&] { return new RungeKuttaHook(Host(ark_step, arkode_mem), fe, t0, y0); });
+                [&] { return new StageHook(Host(ark_step, arkode_mem), fe, t0, y0); });
 }
 
 int RFRKAttachMRIStep(void* arkode_mem, ARKRhsFn fs, void* rfrkstep_mem, sunrealtype t0,

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "api/handles.hpp"
-#include "frontend/inner_steppers.hpp"
 #include "method/named_tables.hpp"
+#include "stepper/inner_steppers.hpp"
 #include "support/compat.hpp"
 
 using namespace rfrk::detail;

@@ -1,4 +1,4 @@
-#include "frontend/runge_kutta_hook.hpp"
+#include "hook/stage_hook.hpp"
 
 #include <utility>
 
@@ -12,8 +12,7 @@ bool is_audited(long step) { return step % 32 == 0 || (step & (step - 1)) == 0; 
 
 }  // namespace
 
-RungeKuttaHook::RungeKuttaHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0)
-    : Hook(host, f, y0) {
+StageHook::StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0) : Hook(host, f, y0) {
   Refusals refusals;
   refusals.relaxation = "it moves t, which a hook cannot; use RFRKStep";
   correction().set_refusals(refusals);
@@ -26,7 +25,7 @@ RungeKuttaHook::RungeKuttaHook(const Host& host, ARKRhsFn f, real t0, N_Vector y
     host.require(host.module().set_stop_time(host.memory(), *stop_time), "SetStopTime");
 }
 
-void RungeKuttaHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
+void StageHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   check_problem(f, t0, y0);
   host().require(host().module().reinit(host().memory(), slot().rhs(), t0, y0), "ReInit");
   set_rhs(f);
@@ -40,7 +39,7 @@ void RungeKuttaHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   settled_attempt_ = -1;
 }
 
-const Table& RungeKuttaHook::current_table() {
+const Table& StageHook::current_table() {
   const std::optional<Table>& known = correction().table();
   ARKodeButcherTable table = host().table();
   if (!known || !known->equals(table)) {
@@ -51,12 +50,12 @@ const Table& RungeKuttaHook::current_table() {
   return *known;  // NOLINT(bugprone-unchecked-optional-access): just set
 }
 
-bool RungeKuttaHook::auditing() {
+bool StageHook::auditing() {
   return is_audited(corrected_) && correction().trusts_stages() &&
          correction().space().traits().dot != nullptr;
 }
 
-int RungeKuttaHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
+int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
   check_not_displaced();
   if (!checked_) {
     host().check_no_mass_matrix();
@@ -87,7 +86,7 @@ int RungeKuttaHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data
 }
 
 /// Here the stage's state is at hand, which the correction would have to form again.
-void RungeKuttaHook::take_entropy_rate(StageLog::Call& call, N_Vector y, void* user_data) {
+void StageHook::take_entropy_rate(StageLog::Call& call, N_Vector y, void* user_data) {
   FunctionalCorrector* corrector = correction().rate_taker();
   Space& space = correction().space();
   if (corrector == nullptr || space.traits().hides_size()) return;
@@ -104,8 +103,8 @@ void RungeKuttaHook::take_entropy_rate(StageLog::Call& call, N_Vector y, void* u
 
 /// Compares a stage's <y_i, f_i> with what the table makes of y_i. That product is where a changed
 /// stage state enters the energy identity.
-bool RungeKuttaHook::stage_was_changed(const Table& table, const StageLog::Stages& stages, int i,
-                                       real h, N_Vector y) {
+bool StageHook::stage_was_changed(const Table& table, const StageLog::Stages& stages, int i, real h,
+                                  N_Vector y) {
   const StageLog::Call& call = stage_log_.stage(stages, i);
   if (!call.audited) return false;
 
@@ -130,14 +129,14 @@ bool RungeKuttaHook::stage_was_changed(const Table& table, const StageLog::Stage
          std::max(half_precision(), 4 * entries * kEps) * size + kTiny / kEps;
 }
 
-void RungeKuttaHook::notice_start(real t) {
+void StageHook::notice_start(real t) {
   if (t == start_time()) return;
   set_start_time(t);
   correction().restart();
   correction().end_skip_run();
 }
 
-StageLog::Stages RungeKuttaHook::find_stages(const Table& table, real end) {
+StageLog::Stages StageHook::find_stages(const Table& table, real end) {
   if (const auto stages = stage_log_.recognise(table, start_time(), end)) {
     const bool reused = fsal_ && (compat::kReusesLastSlope || stages->count < table.stages());
     if (!advanced() || reused || stage_log_.stage(*stages, 0).fresh) return *stages;
@@ -160,7 +159,7 @@ StageLog::Stages RungeKuttaHook::find_stages(const Table& table, real end) {
        stage_log_.fresh_calls(), shown(end), table.stages());
 }
 
-void RungeKuttaHook::correct(real t, N_Vector y, void* user_data) {
+void StageHook::correct(real t, N_Vector y, void* user_data) {
   finished_attempt_ = host().attempts();
   const Table& table = current_table();
   const StageLog::Stages stages = find_stages(table, t);

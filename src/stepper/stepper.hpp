@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "frontend/front_end.hpp"
-#include "frontend/time_grid.hpp"
+#include "correction/front_end.hpp"
+#include "stepper/time_grid.hpp"
 
 namespace rfrk::detail {
 

@@ -1,8 +1,8 @@
 // The hook on an MRIStep: takes back the energy that the coupling adds in a slow step.
 #pragma once
 
-#include "frontend/hook.hpp"
-#include "frontend/stepper.hpp"
+#include "hook/hook.hpp"
+#include "stepper/stepper.hpp"
 
 namespace rfrk::detail {
 

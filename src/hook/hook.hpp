@@ -1,9 +1,9 @@
 // What the hooks on ERKStep, ARKStep and MRIStep share: following the integrator's steps.
 #pragma once
 
-#include "frontend/front_end.hpp"
-#include "frontend/host.hpp"
-#include "frontend/slot.hpp"
+#include "arkode/host.hpp"
+#include "correction/front_end.hpp"
+#include "hook/slot.hpp"
 
 namespace rfrk::detail {
 

@@ -1,14 +1,14 @@
-// The hook on an ERKStep or an explicit ARKStep.
+// The stage hook: RF-RK on the slopes of an ERKStep or an explicit ARKStep.
 #pragma once
 
-#include "frontend/hook.hpp"
-#include "frontend/stage_log.hpp"
+#include "hook/hook.hpp"
+#include "hook/stage_log.hpp"
 
 namespace rfrk::detail {
 
-class RungeKuttaHook final : public Hook {
+class StageHook final : public Hook {
  public:
-  RungeKuttaHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0);
+  StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0);
   void reinit(ARKRhsFn f, real t0, N_Vector y0) override;
 
  private:

@@ -2,7 +2,7 @@
 #include <memory>
 #include <new>
 
-#include "frontend/inner_steppers.hpp"
+#include "stepper/inner_steppers.hpp"
 
 namespace rfrk::detail {
 namespace {

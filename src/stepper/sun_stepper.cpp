@@ -1,7 +1,7 @@
 // RFRKStep as a SUNStepper, for SplittingStep and ForcingStep.
 #include <new>
 
-#include "frontend/inner_steppers.hpp"
+#include "stepper/inner_steppers.hpp"
 #include "support/compat.hpp"
 
 namespace rfrk::detail {

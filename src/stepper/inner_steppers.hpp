@@ -1,7 +1,7 @@
 // RFRKStep behind the two interfaces through which SUNDIALS nests integrators.
 #pragma once
 
-#include "frontend/stepper.hpp"
+#include "stepper/stepper.hpp"
 
 namespace rfrk::detail {
 

@@ -1,4 +1,4 @@
-#include "frontend/hook.hpp"
+#include "hook/hook.hpp"
 
 namespace rfrk::detail {
 

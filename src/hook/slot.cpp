@@ -1,11 +1,11 @@
-#include "frontend/slot.hpp"
+#include "hook/slot.hpp"
 
 #include <array>
 #include <atomic>
 #include <mutex>
 #include <utility>
 
-#include "frontend/hook.hpp"
+#include "hook/hook.hpp"
 
 namespace rfrk::detail {
 namespace {

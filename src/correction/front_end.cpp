@@ -1,4 +1,4 @@
-#include "frontend/front_end.hpp"
+#include "correction/front_end.hpp"
 
 namespace rfrk::detail {
 

@@ -1,4 +1,4 @@
-#include "frontend/multirate_hook.hpp"
+#include "hook/multirate_hook.hpp"
 
 #include <utility>
 

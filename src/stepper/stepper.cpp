@@ -1,5 +1,5 @@
 // RFRKStep's set-up, and one step.
-#include "frontend/stepper.hpp"
+#include "stepper/stepper.hpp"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "frontend/host.hpp"
+#include "arkode/host.hpp"
 
 #include <cstdlib>
 #include <memory>

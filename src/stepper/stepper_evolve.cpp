@@ -1,5 +1,5 @@
 // Which steps RFRKStep takes: on its own grid, or over an outer integrator's interval.
-#include "frontend/stepper.hpp"
+#include "stepper/stepper.hpp"
 
 namespace rfrk::detail {
 

@@ -1,4 +1,4 @@
-#include "frontend/stage_log.hpp"
+#include "hook/stage_log.hpp"
 
 #include <algorithm>
 
