@@ -1,25 +1,34 @@
 #!/usr/bin/env bash
 # Builds ARKODE in Release from Debian 13's source package of SUNDIALS, which is 7.1.1.
-#   build-sundials.sh double PREFIX    double precision, with the MPI and OpenMP vectors
+#   build-sundials.sh double PREFIX    double precision, with the MPI, OpenMP and pthreads vectors
+#                                      and the Fortran modules
 #   build-sundials.sh single PREFIX    single precision and 32-bit indices, serial
 # The system's apt configuration is only read.
 set -euo pipefail
 flavour=$1
 prefix=$2
-[[ -e $prefix/.complete ]] && exit 0
+jobs=${RFRK_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 # shellcheck source=scripts/packages.sh
 source "$(dirname "${BASH_SOURCE[0]}")/packages.sh"
 
 case $flavour in
-  double) options=(-DENABLE_MPI=ON -DENABLE_OPENMP=ON) ;;
+  double)
+    options=(-DENABLE_MPI=ON -DENABLE_OPENMP=ON -DENABLE_PTHREAD=ON
+      -DBUILD_FORTRAN_MODULE_INTERFACE=ON)
+    ;;
   single) options=(-DSUNDIALS_PRECISION=single -DSUNDIALS_INDEX_SIZE=32) ;;
   *) echo "usage: $0 double|single PREFIX" >&2 && exit 2 ;;
 esac
+for package in CVODE CVODES IDA IDAS KINSOL; do options+=("-DBUILD_$package=OFF"); done
+# The marker holds the options, so a prefix that was built with others is built again.
+[[ -e $prefix/.complete && $(<"$prefix/.complete") == "${options[*]}" ]] && exit 0
+
 if ! command -v apt-get >/dev/null; then
   echo "Without apt, build SUNDIALS 7 in Release yourself and set RFRK_SUNDIALS7 to its prefix." >&2
   exit 1
 fi
 need debian-archive-keyring xz-utils
+[[ $flavour == single ]] || need gfortran
 
 work=$(dirname "$prefix")/sundials7-source
 if [[ ! -e $work/tree/CMakeLists.txt ]]; then
@@ -41,11 +50,12 @@ if [[ ! -e $work/tree/CMakeLists.txt ]]; then
 fi
 
 echo "Building SUNDIALS 7 ($flavour precision) in $prefix"
-for package in CVODE CVODES IDA IDAS KINSOL; do options+=("-DBUILD_$package=OFF"); done
+rm -rf "$prefix/.complete" "${work:?}/$flavour"
 {
   cmake -S "$work/tree" -B "$work/$flavour" -DCMAKE_BUILD_TYPE=Release -DBUILD_STATIC_LIBS=OFF \
     -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR=lib -DEXAMPLES_ENABLE_C=OFF \
-    -DEXAMPLES_ENABLE_CXX=OFF -DEXAMPLES_INSTALL=OFF "${options[@]}" &&
-    cmake --build "$work/$flavour" --parallel "$(getconf _NPROCESSORS_ONLN)" --target install
+    -DEXAMPLES_ENABLE_CXX=OFF -DEXAMPLES_ENABLE_F2003=OFF -DEXAMPLES_INSTALL=OFF \
+    "${options[@]}" &&
+    cmake --build "$work/$flavour" --parallel "$jobs" --target install
 } >"$work/$flavour.log" 2>&1 || { tail -n 40 "$work/$flavour.log" && exit 1; }
-touch "$prefix/.complete"
+echo "${options[*]}" >"$prefix/.complete"
