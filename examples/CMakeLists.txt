@@ -9,12 +9,12 @@ foreach(language c cpp)
 endforeach()
 
 # Each of these exits with 1 unless its run conserves.
-foreach(demo wave_demo multirate_demo)
-  rfrk_add_program(${demo} ${demo}.cpp)
-  if(RFRK_BUILD_TESTS AND RFRK_WITH_MPI)
-    rfrk_add_mpi_test(example.${demo} 2 ${demo})
-  endif()
-endforeach()
+rfrk_add_program(wave_demo wave_demo.cpp)
+rfrk_add_program(multirate_demo multirate_demo.cpp)
+if(RFRK_BUILD_TESTS AND RFRK_WITH_MPI)
+  rfrk_add_mpi_test(example.wave_demo 2 wave_demo --short)  # ./dev demo runs all of it
+  rfrk_add_mpi_test(example.multirate_demo 2 multirate_demo)
+endif()
 
 if(RFRK_BUILD_DRIVERS)
   add_subdirectory(paper)

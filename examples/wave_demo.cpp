@@ -1,6 +1,7 @@
 // The demo: one ERKStep program for a 2-D acoustic wave on MPI, run without and with the hook.
 #include <chrono>
 #include <cstdio>
+#include <string_view>
 
 #include "problems/wave.hpp"
 
@@ -11,6 +12,7 @@ using namespace problems;
 constexpr sunindextype kCells = 256;
 constexpr int kReports = 8;
 constexpr int kStepsPerReport = 250;
+constexpr int kShortStepsPerReport = 5;  // with --short
 
 class Simulation {
  public:
@@ -63,7 +65,7 @@ class Simulation {
   std::chrono::duration<double, std::milli> elapsed_{};
 };
 
-int run() {
+int run(int steps_per_report) {
   const bool root = MpiSession::rank() == 0;
   const Context context;
   Wave wave(kCells, Partition::distributed(kCells));
@@ -77,8 +79,8 @@ int run() {
         "ERKStep", "ERKStep + rfrk");
   }
   for (int report = 0; report < kReports; ++report) {
-    plain.advance(kStepsPerReport);
-    hooked.advance(kStepsPerReport);
+    plain.advance(steps_per_report);
+    hooked.advance(steps_per_report);
     const double without = plain.drift();
     const double with = hooked.drift();
     if (root) std::printf("  at t = %-19.3f %16.2e %16.2e\n", hooked.time(), without, with);
@@ -91,9 +93,15 @@ int run() {
                 plain.milliseconds() / plain.steps(), hooked.milliseconds() / hooked.steps());
     check(RFRKPrintAllStats(hooked.hook(), stdout, SUN_OUTPUTFORMAT_TABLE));
   }
-  return std::abs(hooked.drift()) < 1e-13 ? 0 : 1;
+  const double without = std::abs(plain.drift());
+  return std::abs(hooked.drift()) < 1e-13 && without > 1e-6 ? 0 : 1;
 }
 
 }  // namespace
 
-int main(int argc, char** argv) { return run_program(argc, argv, run); }
+int main(int argc, char** argv) {
+  return run_program(argc, argv, [&] {
+    const bool brief = argc > 1 && std::string_view(argv[1]) == "--short";
+    return run(brief ? kShortStepsPerReport : kStepsPerReport);
+  });
+}

@@ -11,8 +11,8 @@ add_library(rfrk_test_support STATIC support/checks.cpp support/vectors.cpp)
 target_include_directories(rfrk_test_support PUBLIC .)
 # An unbraced "if (...) EXPECT_..." is safe, since the macros end in an else of their own.
 target_compile_options(rfrk_test_support PUBLIC -Wno-dangling-else)
-# Heavy optimisation of test code costs more time than it saves.
-target_compile_options(rfrk_test_support PUBLIC $<$<CONFIG:Release>:-O1>)
+# Optimising test code costs more time than it saves; -Og compiles nearly as fast as -O0.
+target_compile_options(rfrk_test_support PUBLIC $<$<NOT:$<CONFIG:Debug>>:-Og>)
 target_link_libraries(rfrk_test_support PUBLIC rfrk_problems GTest::gmock GTest::gtest
                                                SUNDIALS::nvecmanyvector Threads::Threads)
 
