@@ -51,6 +51,14 @@ struct Room {
   std::array<N_Vector, 2> spans{};  ///< in place of the slopes, for the scheme's spans
 };
 
+/// A step seen from its ends: d1 = y - last, d2 = d1 - ratio (last - before). Both are formed entry
+/// by entry, since the Gram matrix of the three states would cancel. Without `before`, d2 = 0.
+struct Ends {
+  N_Vector y, last, before;
+  N_Vector spare;  ///< may be overwritten
+  real ratio;
+};
+
 /// The most vectors in one Gram matrix: the slopes, and two more.
 inline constexpr int kMaxGramSize = kMaxStages + 2;
 
@@ -100,12 +108,32 @@ class Backend {
     for (int j = 0; j < scheme.size() && kept_ == 0; ++j) terms.add(weight(j), slopes[j]);
   }
 
+  /// Undoes what the last sums() did to the slopes, to round-off.
+  void unfold(const Scheme& scheme, const N_Vector* slopes) {
+    for (int i = 0; i < kept_; ++i) {
+      const Span& span = scheme.spans()[i];
+      if (spans_[i] != slopes[span.pivot]) continue;
+      const Terms others(-1, span.others.data(), slopes, scheme.size());
+      if (others.size() > 0) combine(spans_[i], spans_[i], others);
+    }
+    forget_spans();
+  }
+
+  /// After this, weigh() takes the slopes themselves.
+  void forget_spans() { kept_ = 0; }
+
+  /// The packed Gram matrix of (d1, d2, y). `scratch` is as for gram().
+  virtual void ends_gram(const Ends& ends, const Metric& metric, N_Vector scratch,
+                         real* result) = 0;
+
+  /// y += x1 d1 + x2 d2, and spare = y. x2 is 0 if there is no `before`.
+  virtual void ends_move(const Ends& ends, real x1, real x2) = 0;
+
   /// The code of the inner product callback's latest failure since this was last called, or 0.
   virtual int take_callback_failure() { return 0; }
 
  protected:
   /// sums() notes here where it has left each of the scheme's spans, if it has formed them.
-  void forget_spans() { kept_ = 0; }
   void keep_span(N_Vector span) { spans_[kept_++] = span; }
 
  private:

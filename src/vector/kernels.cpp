@@ -268,9 +268,73 @@ void sensitivity(const ProductTask& task, Range range, real* totals) {
   for (; i < range.end; ++i) *totals += term(real{}, i);
 }
 
+// ---- A step's ends ----
+
+template <class Value>
+struct Differences {
+  Differences(const EndsTask& ends, size_t i) : y(load<Value>(ends.y + i)) {
+    const auto last = load<Value>(ends.last + i);
+    d1 = y - last;
+    d2 = d1 - ends.ratio * (last - load<Value>(ends.before + i));
+  }
+  Value y, d1, d2;
+};
+
+template <class Value, bool Weighted>
+void accumulate_ends(const EndsTask& ends, const real* weights, Range range, real* totals) {
+  constexpr size_t kStride = sizeof(Value) == sizeof(real) ? size_t{1} : kWidth;
+  if (range.begin == range.end) return;
+  Value sums[6] = {};
+  for (size_t at = range.begin; at < range.end; at += kStride) {
+    const Differences<Value> entry(ends, at);
+    const Value columns[3] = {entry.d1, entry.d2, entry.y};
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; ++i) {
+      Value row = columns[i];
+      if constexpr (Weighted) row *= load<Value>(weights + at);
+#pragma GCC unroll 3
+      for (int j = 0; j <= i; ++j) sums[i * (i + 1) / 2 + j] += row * columns[j];
+    }
+  }
+#pragma GCC unroll 6
+  for (int j = 0; j < 6; ++j) totals[j] += fold(sums[j]);
+}
+
+template <bool Weighted = false>
+void ends_gram(const EndsTask& ends, const real* weights, Range range, real* totals) {
+  if constexpr (!Weighted) {
+    if (weights != nullptr) return ends_gram<true>(ends, weights, range, totals);
+  }
+  for_blocks(ends.y, range, 256, [&](Range block) {
+    const size_t split = block.end - (block.end - block.begin) % kWidth;
+    accumulate_ends<Pack, Weighted>(ends, weights, {block.begin, split}, totals);
+    accumulate_ends<real, Weighted>(ends, weights, {split, block.end}, totals);
+  });
+}
+
+void ends_move(const MoveTask& shared, Range range) {
+  const MoveTask task = shared;  // which the stores below cannot alias
+  const auto move = [&](auto y, size_t i) {
+    const Differences<decltype(y)> entry(task.ends, i);
+    y = entry.y + (task.x1 * entry.d1 + task.x2 * entry.d2);
+    store(task.ends.y + i, y);
+    return y;
+  };
+  real* const copy = task.copy;
+  size_t i = range.begin;
+  for (const size_t start = aligned_start(copy, range); i < start; ++i) copy[i] = move(real{}, i);
+  if (task.streaming && reinterpret_cast<std::uintptr_t>(copy + i) % sizeof(Pack) == 0) {
+    for (; i + kWidth <= range.end; i += kWidth) stream(copy + i, move(Pack{}, i));
+    finish_streaming();
+  }
+  for (; i + kWidth <= range.end; i += kWidth) store(copy + i, move(Pack{}, i));
+  for (; i < range.end; ++i) copy[i] = move(real{}, i);
+}
+
 }  // namespace
 
-const Kernels RFRK_KERNELS = {kName, combine<>, gram, last_row, sensitivity};
+const Kernels RFRK_KERNELS = {kName,       combine<>,   gram,     last_row,
+                              sensitivity, ends_gram<>, ends_move};
 
 }  // namespace rfrk::detail
 // NOLINTEND(modernize-avoid-c-arrays)

@@ -29,6 +29,22 @@ struct ProductTask {
   const sunrealtype* weights;
 };
 
+/// The arrays of a step's ends, with d1 = y - last and d2 = d1 - ratio (last - before).
+struct EndsTask {
+  sunrealtype* y;
+  const sunrealtype* last;
+  const sunrealtype* before;
+  sunrealtype ratio;
+};
+
+/// y += x1 d1 + x2 d2, and copy = y.
+struct MoveTask {
+  EndsTask ends;
+  sunrealtype x1, x2;
+  sunrealtype* copy;
+  bool streaming;  ///< copy will have left the caches before it is read
+};
+
 /// Each product kernel adds to its totals.
 struct Kernels {
   using Products = void (*)(const ProductTask&, Range, sunrealtype*);
@@ -38,6 +54,10 @@ struct Kernels {
   Products gram;         ///< all pairs, packed row by row
   Products last_row;     ///< the last array with each of the others; unweighted
   Products sensitivity;  ///< the sum of (x y)^2 over two arrays
+
+  /// The packed Gram matrix of (d1, d2, y), weighted unless `weights` is null.
+  void (*ends_gram)(const EndsTask&, const sunrealtype* weights, Range, sunrealtype*);
+  void (*ends_move)(const MoveTask&, Range);
 };
 
 extern const Kernels baseline_kernels;

@@ -98,9 +98,53 @@ class PortableBackend final : public Backend {
     return metric.weights != nullptr ? 1 : 0;
   }
 
+  /// One vector cannot hold d1 and d2 at once. Their product follows from the three sides of the
+  /// triangle that they form with ratio (last - before), and is as exact as <d1, d1>.
+  void ends_gram(const Ends& ends, const Metric& metric, N_Vector scratch, real* result) override {
+    const auto measure = [&](int row) {
+      N_Vector left = weighted(ends.spare, metric, scratch);
+      result[packed(row, row)] = product(left, ends.spare, metric);
+      result[packed(2, row)] = product(left, ends.y, metric);
+    };
+    std::fill_n(result, packed_size(3), real(0));
+    gram(&ends.y, 1, metric, scratch, &result[packed(2, 2)]);
+    N_VLinearSum(1, ends.y, -1, ends.last, ends.spare);
+    measure(0);
+    if (ends.before == nullptr) return;
+    real side = 0;
+    N_VLinearSum(1, ends.last, -1, ends.before, ends.spare);
+    gram(&ends.spare, 1, metric, scratch, &side);
+    increment_to_d2(ends);
+    measure(1);
+    result[packed(1, 0)] =
+        (result[packed(0, 0)] - ends.ratio * ends.ratio * side + result[packed(1, 1)]) / 2;
+  }
+
+  void ends_move(const Ends& ends, real x1, real x2) override {
+    N_Vector move = ends.spare;
+    if (x2 == 0) {
+      N_VLinearSum(1, ends.y, -1, ends.last, move);
+      N_VLinearSum(x1, move, 1, ends.y, ends.y);
+    } else {
+      N_VLinearSum(1, ends.last, -1, ends.before, move);
+      increment_to_d2(ends);
+      N_VLinearSum(x2, move, x1, ends.y, move);
+      N_VLinearSum(-x1, ends.last, 1, move, move);
+      N_VLinearSum(1, move, 1, ends.y, ends.y);
+    }
+    N_VScale(1, ends.y, ends.spare);
+  }
+
   int take_callback_failure() override { return std::exchange(callback_failure_, 0); }
 
  private:
+  /// Turns last - before, in the spare vector, into d2. This rounds at the size of y, so the move
+  /// must form d2 just as the Gram matrix did.
+  static void increment_to_d2(const Ends& ends) {
+    N_VLinearSum(-ends.ratio, ends.spare, 1, ends.y, ends.spare);
+    N_VLinearSum(1, ends.spare, -1, ends.last, ends.spare);
+  }
+
   static void combine_fused(N_Vector out, N_Vector base, const Terms& terms) {
     std::array<real, kMaxStages + 1> c{};
     std::array<N_Vector, kMaxStages + 1> x{};

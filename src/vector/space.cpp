@@ -41,6 +41,7 @@ void Space::bind(N_Vector like) {
 
 void Space::set_weights(N_Vector weights) {
   OwnedVector copy;
+  OwnedVector divisors;
   if (weights != nullptr) {
     check_vector(weights, "the weight vector");
     if (id_of(weights) != traits_.id) {
@@ -52,15 +53,19 @@ void Space::set_weights(N_Vector weights) {
       N_VScale(1, weights, copy.get());
     } else {
       N_VInv(weights, copy.get());
+      divisors = OwnedVector::clone(weights);
+      N_VScale(1, weights, divisors.get());
     }
   }
   set_callback(nullptr, nullptr);
   weights_ = std::move(copy);
+  divisors_ = std::move(divisors);
   weights_fit_ = weights == nullptr || fits_everywhere(weights, weights);
 }
 
 void Space::set_callback(RFRKDotProdFn callback, void* data) {
   weights_ = OwnedVector();
+  divisors_ = OwnedVector();
   weights_fit_ = true;
   callback_ = callback;
   callback_data_ = data;
@@ -103,8 +108,12 @@ void Space::prepare(N_Vector like, int work, int gram_size, int batch) {
 }
 
 void Space::prepare_sums(N_Vector like, const Scheme& scheme, bool lends_scratch) {
-  prepare(like, 0, scheme.size() + 1);
+  prepare(like, 0, scheme.size() + 1, packed_size(scheme.size() + 1));
   if (!lends_scratch) prepare(like, backend_->room_needed(scheme, metric()));
+}
+
+void Space::prepare_ends(N_Vector like) {
+  prepare(like, !tuned() && metric().weights != nullptr ? 1 : 0, 3, packed_size(3));
 }
 
 Metric Space::metric() const {
@@ -187,10 +196,31 @@ void Space::require_fitting_weights() const {
 
 Sums Space::local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
                        N_Vector scratch) {
-  const auto spare = [&](std::size_t i) { return i < work_.size() ? work_[i].get() : nullptr; };
   const Room room =
       scratch != nullptr ? Room{scratch, true} : Room{spare(0), false, {spare(1), spare(2)}};
   return backend_->sums(scheme, vectors, with_state, metric(), room);
+}
+
+/// Completes the `count` products that `measure` takes, unless some rank finds `state` resized.
+template <class Measure>
+bool Space::measure_unless_resized(N_Vector state, real* products, int count, Alarms& alarms,
+                                   Measure measure) {
+  alarms.set(Alarm::reshaped, was_resized(state));
+  // A resize may leave some ranks' lengths as they were. If each product is a collective call,
+  // the ranks must agree before the first; else the step's one reduction tells them.
+  if (silent_resizes_ && traits_.distributed && !energy_is_batched()) {
+    reduce(state, nullptr, 0, alarms);
+    if (alarms.has(Alarm::reshaped)) return false;
+  }
+  if (!alarms.has(Alarm::reshaped) && weights_fit_) {
+    measure();
+  } else {
+    std::fill_n(products, count, real(0));
+  }
+  if (traits_.distributed || callback_ != nullptr) finish_energy(state, products, count, alarms);
+  if (alarms.has(Alarm::reshaped)) return false;
+  require_fitting_weights();
+  return true;
 }
 
 Sums Space::sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
@@ -199,25 +229,59 @@ Sums Space::sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
   if (!traits_.distributed && callback_ == nullptr && weights_fit_ && !was_resized(state)) {
     return local_sums(scheme, vectors, with_state, scratch);
   }
-  // A resize may leave some ranks' lengths as they were. If each product is a collective call,
-  // the ranks must agree before the first; else the step's one reduction tells them.
-  if (silent_resizes_ && traits_.distributed && !energy_is_batched()) settle(state, alarms);
-  for (;;) {
-    alarms.set(Alarm::reshaped, was_resized(state));
-    Sums sums;
-    if (!alarms.has(Alarm::reshaped) && weights_fit_)
-      sums = local_sums(scheme, vectors, with_state, scratch);
-    std::array<real, kSumCount> numbers{};
-    std::memcpy(numbers.data(), &sums, sizeof sums);
-    finish_energy(state, numbers.data(), kSumCount, alarms);
-    std::memcpy(static_cast<void*>(&sums), numbers.data(), sizeof sums);
-    if (!alarms.has(Alarm::reshaped)) {
-      require_fitting_weights();
-      return sums;
-    }
+  std::array<real, kSumCount> numbers{};
+  const auto measure = [&] {
+    const Sums local = local_sums(scheme, vectors, with_state, scratch);
+    std::memcpy(numbers.data(), &local, sizeof local);
+  };
+  while (!measure_unless_resized(state, numbers.data(), kSumCount, alarms, measure)) {
     bind(state);
     prepare_sums(state, scheme, scratch != nullptr);
   }
+  Sums sums;
+  std::memcpy(static_cast<void*>(&sums), numbers.data(), sizeof sums);
+  return sums;
+}
+
+void Space::step_gram(const Scheme& scheme, const N_Vector* vectors, N_Vector scratch, real* gram,
+                      Alarms& alarms) {
+  N_Vector state = vectors[scheme.size()];
+  const int count = scheme.size() + 1;
+  const auto measure = [&] {
+    backend_->forget_spans();
+    backend_->gram(vectors, count, metric(), scratch != nullptr ? scratch : spare(0), gram);
+  };
+  while (!measure_unless_resized(state, gram, packed_size(count), alarms, measure)) {
+    bind(state);
+    prepare_sums(state, scheme, scratch != nullptr);
+  }
+}
+
+void Space::ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
+  const auto measure = [&] { backend_->ends_gram(ends, metric(), spare(0), gram); };
+  if (!measure_unless_resized(ends.y, gram, packed_size(3), alarms, measure) || tuned()) return;
+  // The portable <d1, d2> is a difference, whose rounding may break Cauchy-Schwarz.
+  const real bound = std::sqrt(gram[packed(0, 0)]) * std::sqrt(gram[packed(1, 1)]);
+  real& mixed = gram[packed(1, 0)];
+  if (std::abs(mixed) > bound) mixed = std::copysign(bound, mixed);
+}
+
+void Space::ends_move(const Ends& ends, real x1, real x2) {
+  if (ends.before == nullptr) x2 = 0;
+  if (x1 == 0 && x2 == 0) return combine(ends.spare, ends.y);
+  backend_->ends_move(ends, x1, x2);
+}
+
+void Space::scaled_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result) {
+  require_fitting_weights();
+  backend_->gram(vectors, count, Metric{weights_.get()}, scratch, result);
+}
+
+void Space::unscale(N_Vector v, N_Vector out) {
+  require_fitting_weights();
+  if (has_scales())
+    return N_VDiv(v, (divisors_.get() != nullptr ? divisors_ : weights_).get(), out);
+  if (out != v) combine(out, v);
 }
 
 void Space::energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,

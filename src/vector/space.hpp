@@ -39,6 +39,8 @@ class Alarms {
 /// Relies on no vector of the application staying alive, so calls that need one take it as `like`.
 class Space {
  public:
+  using Ends = detail::Ends;
+
   /// `silent_resizes`: the vectors may change size without a call of bind().
   Space(N_Vector like, bool silent_resizes) : silent_resizes_(silent_resizes) { bind(like); }
 
@@ -62,7 +64,10 @@ class Space {
   /// reductions of `batch` numbers. Allocates only what is missing.
   void prepare(N_Vector like, int work = 0, int gram_size = 1, int batch = 0);
 
-  /// prepare() for sums(). `lends_scratch`: each call brings a scratch vector.
+  /// prepare() for ends_gram() and ends_move(), which may overwrite work(0).
+  void prepare_ends(N_Vector like);
+
+  /// prepare() for sums() and step_gram(). `lends_scratch`: each call brings a scratch vector.
   void prepare_sums(N_Vector like, const Scheme& scheme, bool lends_scratch);
 
   // ---- Facts ----
@@ -73,6 +78,8 @@ class Space {
   [[nodiscard]] bool has_metric() const {
     return weights_.get() != nullptr || callback_ != nullptr;
   }
+  /// Whether there are weights, in which functionals measure the length of a move.
+  [[nodiscard]] bool has_scales() const { return weights_.get() != nullptr; }
   [[nodiscard]] bool fits(N_Vector v) const {
     return id_of(v) == traits_.id && shape_of(v) == traits_.shape;
   }
@@ -105,7 +112,34 @@ class Space {
   void energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,
                    Alarms& alarms);
 
+  /// The global packed Gram matrix of a step's slopes and then its state, in the energy's product.
+  /// Like sums(), but it leaves the slopes as they are, and backend().weigh() then takes them.
+  void step_gram(const Scheme& scheme, const N_Vector* vectors, N_Vector scratch, real* gram,
+                 Alarms& alarms);
+
+  /// If the last sums() overwrote slopes with the scheme's spans, makes them the slopes again.
+  void unfold(const Scheme& scheme, const N_Vector* vectors) { backend_->unfold(scheme, vectors); }
+
+  /// The global packed Gram matrix of (d1, d2, y) in the energy's product, with one reduction. If
+  /// any rank finds y resized, all get Alarm::reshaped in its place, and must call bind().
+  void ends_gram(const Ends& ends, real* gram, Alarms& alarms);
+
+  /// y += x1 d1 + x2 d2, rounded once, and spare = y.
+  void ends_move(const Ends& ends, real x1, real x2);
+
+  /// backend().gram() in the scales, to be completed by reduce(). `scratch` may be overwritten.
+  void scaled_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result);
+
+  /// out = v / scales. out may be v.
+  void unscale(N_Vector v, N_Vector out);
+
  private:
+  template <class Measure>
+  bool measure_unless_resized(N_Vector state, real* products, int count, Alarms& alarms,
+                              Measure measure);
+  [[nodiscard]] N_Vector spare(std::size_t index) const {
+    return index < work_.size() ? work_[index].get() : nullptr;
+  }
   void adopt_override(N_Vector v);
   [[nodiscard]] bool was_resized(N_Vector state) const;
   [[nodiscard]] Metric metric() const;
@@ -121,7 +155,8 @@ class Space {
   Traits traits_;
   bool portable_ = false;
   bool metric_in_use_ = true;
-  OwnedVector weights_;
+  OwnedVector weights_;   ///< their reciprocals, if the vector lacks N_VProd
+  OwnedVector divisors_;  ///< in that case, the weights themselves
   bool weights_fit_ = true;
   RFRKDotProdFn callback_ = nullptr;
   void* callback_data_ = nullptr;

@@ -114,6 +114,24 @@ class TunedBackend final : public Backend {
     return scheme.sums(gram_.data(), with_state);
   }
 
+  void ends_gram(const Ends& ends, const Metric& metric, N_Vector /*scratch*/,
+                 real* result) override {
+    const EndsTask arrays = arrays_of(ends);
+    const auto pass = [&](const ProductTask& task, Range range, real* totals) {
+      kernels_.ends_gram(arrays, task.weights, range, totals);
+    };
+    products(pass, {nullptr, 0, weights_of(metric)}, ends.y, packed_size(3), result);
+    if (ends.before == nullptr)
+      result[packed(1, 0)] = result[packed(1, 1)] = result[packed(2, 1)] = 0;
+  }
+
+  void ends_move(const Ends& ends, real x1, real x2) override {
+    const std::size_t length = access_.length(ends.y);
+    const MoveTask task{arrays_of(ends), x1, x2, access_.data(ends.spare), exceeds_caches(length)};
+    if (is_short(length)) return kernels_.ends_move(task, {0, length});
+    for_threads(length, [&](int /*part*/, Range range) { kernels_.ends_move(task, range); });
+  }
+
  private:
   using Arrays = std::array<const real*, kMaxGramSize + 1>;
 
@@ -169,6 +187,11 @@ class TunedBackend final : public Backend {
     Arrays arrays;
     for (int j = 0; j < count; ++j) arrays[j] = access_.data(vectors[j]);
     return arrays;
+  }
+
+  [[nodiscard]] EndsTask arrays_of(const Ends& ends) const {
+    return {access_.data(ends.y), access_.data(ends.last),
+            access_.data(ends.before != nullptr ? ends.before : ends.last), ends.ratio};
   }
 
   template <class Body>
