@@ -1,17 +1,10 @@
-// The contenders that run through SUNDIALS.
+// The contenders that run through ERKStep or RFRKStep, and the choice among all.
 #include "contenders.hpp"
-
-#include <nvector/nvector_serial.h>
-#ifdef RFRK_WITH_OPENMP
-#include <nvector/nvector_openmp.h>
-#endif
-#ifdef RFRK_WITH_MPI
-#include <nvector/nvector_parallel.h>
-#endif
 
 #include <map>
 
 #include "problems/integrator.hpp"
+#include "state.hpp"
 
 #if !RFRK_HAVE_ARKODE_RELAXATION
 #error "The benchmark needs a SUNDIALS with ARKODE's relaxation; ./dev bench builds one."
@@ -22,26 +15,17 @@ namespace {
 
 using namespace problems;
 
-Vector fused_if(bool fused, Vector y) {
-  if (!fused) return y;
-  if (N_VGetVectorID(y) == SUNDIALS_NVEC_SERIAL) check(N_VEnableFusedOps_Serial(y, SUNTRUE));
-#ifdef RFRK_WITH_OPENMP
-  if (N_VGetVectorID(y) == SUNDIALS_NVEC_OPENMP) check(N_VEnableFusedOps_OpenMP(y, SUNTRUE));
-#endif
-#ifdef RFRK_WITH_MPI
-  if (N_VGetVectorID(y) == SUNDIALS_NVEC_PARALLEL) check(N_VEnableFusedOps_Parallel(y, SUNTRUE));
-#endif
-  return y;
-}
-
 class Sundials : public Contender {
  public:
-  Sundials(FrontEnd front_end, bool fused, const Task& task)
-      : run(Problem::rhs, task.problem, fused_if(fused, task.problem->state(context)), context,
+  /// With a fixed step, ERKStep takes a norm whose weights are the smallest normal number. Every
+  /// product underflows, which on Intel's processors costs more than the rest of the step. Weights
+  /// of 1 are the same work without that.
+  Sundials(FrontEnd front_end, bool fused, const Task& task, bool own_error_weights = true)
+      : run(State::rhs(task.layout), task.problem, state_.make(task, fused, context_), context_,
             {front_end, task.table, task.h}) {
-    if (run.rf() == nullptr) return;
-    if (task.weighted) check(RFRKSetWeights(run.rf(), task.problem->weights(run.y())));
-    if (task.entropy) Problem::hold_entropy(run.rf());
+    if (front_end == FrontEnd::stepper || !own_error_weights) return;
+    check(RFRK_ARKODE(ERKStep, WFtolerances)(
+        run.memory(), [](N_Vector, N_Vector weights, void*) { return N_VConst(1, weights), 0; }));
   }
 
   // A stop time spares ERKStep its interpolation; like RFRKStep, it then only copies the result.
@@ -50,26 +34,24 @@ class Sundials : public Contender {
     check(run.stop_at(run.t() + static_cast<real>(steps) * run.fixed_step()), "Evolve");
     return run.steps() - before;
   }
-  [[nodiscard]] N_Vector state() const override { return run.y(); }
-  [[nodiscard]] real epsilon() const override { return run.rf() != nullptr ? run.epsilon() : 0; }
+  [[nodiscard]] real time() const override { return run.t(); }
+  [[nodiscard]] std::vector<N_Vector> parts() const override { return State::parts(run.y()); }
+  [[nodiscard]] RFRK correction() const override { return run.rf(); }
 
-  Context context;
+ private:
+  Context context_;
+  State state_;
+
+ protected:
   Integrator run;
 };
 
-/// The hook looks for a limiter in several of its first 17 steps, and then in every 32nd. Timing
-/// whole periods after that start gives the check the share that it has in a long run.
-class Hooked final : public Sundials {
+/// The stage hook looks for a limiter in several of its first 17 steps, and then in every 32nd.
+/// Timing whole periods after that start gives the look the share that it has in a long run.
+class StageHooked final : public Sundials {
  public:
-  Hooked(bool fused, const Task& task) : Sundials(FrontEnd::erk_hook, fused, task) {}
-
-  void warm_up() override { Sundials::advance(kPeriod / 2 + 1); }
-  long advance(long steps) override {
-    return Sundials::advance((steps + kPeriod - 1) / kPeriod * kPeriod);
-  }
-
- private:
-  static constexpr long kPeriod = 32;
+  StageHooked(bool fused, const Task& task) : Sundials(FrontEnd::erk_hook, fused, task) {}
+  void warm_up() override { advance(17); }
 };
 
 class Relaxation final : public Sundials {
@@ -105,13 +87,13 @@ class Relaxation final : public Sundials {
 };
 
 /// Its residual tolerance is absolute. This scales it to the functional, starts at a generous 1e-13
-/// a step, and loosens that until a trial of the whole run gets through.
+/// a step, or at 1e-15 for a tight task, and loosens that until a trial of the run gets through.
 std::unique_ptr<Contender> make_relaxation(bool fused, const Task& task) {
-  static std::map<std::pair<Index, bool>, real> tuned;
-  real& tolerance = tuned[{task.problem->size(), task.entropy}];
-  for (int digits = 13; tolerance == 0 && digits >= 8; --digits) {
+  static std::map<std::string, real> tuned;
+  real& tolerance = tuned[task.label];
+  for (int digits = task.tight ? 15 : 13; tolerance == 0 && digits >= 8; --digits) {
     try {
-      Relaxation(fused, task, std::pow(10, -digits)).advance(task.steps + 4);
+      Relaxation(fused, task, std::pow(10, -digits)).advance(task.steps + 8);
       tolerance = std::pow(10, -digits);
     } catch (const std::runtime_error&) {
       if (digits == 8) tolerance = -1;
@@ -121,25 +103,42 @@ std::unique_ptr<Contender> make_relaxation(bool fused, const Task& task) {
   return std::make_unique<Relaxation>(fused, task, tolerance);
 }
 
-std::unique_ptr<Contender> make_cold(const std::string& name, const Task& task) {
-  const std::string kind = name.substr(0, name.find("-fused"));
-  const bool fused = kind != name;
+std::unique_ptr<Contender> make_kind(const std::string& kind, bool fused, const Task& task) {
   if (kind == "odeint") return make_odeint(task);
   if (kind == "loop" || kind == "placed-loop") return make_loop(task, kind != "loop");
+  if (kind == "sprk") return make_sprkstep(task);
+  if (kind.rfind("ark", 0) == 0) return make_arkstep(kind, fused, task);
   if (kind == "relaxation") return make_relaxation(fused, task);
   if (kind == "erk") return std::make_unique<Sundials>(FrontEnd::plain_erk, fused, task);
-  if (kind == "hook") return std::make_unique<Hooked>(fused, task);
-  auto stepper = std::make_unique<Sundials>(FrontEnd::stepper, fused, task);
-  if (kind == "portable") check(RFRKSetVectorPath(stepper->run.rf(), RFRK_PATH_PORTABLE));
-  if (kind == "pinned") check(RFRKSetConservative(stepper->run.rf(), 1));
-  return stepper;
+  if (kind == "stock-erk")
+    return std::make_unique<Sundials>(FrontEnd::plain_erk, fused, task, false);
+  if (kind == "hook") return std::make_unique<StageHooked>(fused, task);
+  return std::make_unique<Sundials>(FrontEnd::stepper, fused, task);
+}
+
+bool strip(std::string& name, const std::string& suffix) {
+  const std::size_t at = name.rfind(suffix);
+  if (at == std::string::npos) return false;
+  name.erase(at);
+  return true;
 }
 
 }  // namespace
 
 std::unique_ptr<Contender> make_contender(const std::string& name, const Task& task) {
-  std::unique_ptr<Contender> contender = make_cold(name, task);
-  contender->warm_up();
+  std::string kind = name;
+  const bool fused = strip(kind, "-fused");
+  std::unique_ptr<Contender> contender = make_kind(kind, fused, task);
+  RFRK rf = contender->correction();
+  if (rf == nullptr) return contender;
+  if (task.weighted) check(RFRKSetWeights(rf, task.problem->weights(contender->parts()[0])));
+  if (kind == "invariants") {
+    task.problem->hold_invariants(rf);
+  } else if (task.entropy) {
+    Problem::hold_entropy(rf);
+  }
+  if (kind == "portable") check(RFRKSetVectorPath(rf, RFRK_PATH_PORTABLE));
+  if (kind == "pinned" || task.tight) check(RFRKSetConservative(rf, 1));
   return contender;
 }
 

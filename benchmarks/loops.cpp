@@ -14,7 +14,8 @@ namespace {
 /// Shows an array as an N_Vector.
 class OnArray : public Contender {
  public:
-  [[nodiscard]] N_Vector state() const override { return view_; }
+  [[nodiscard]] real time() const override { return t; }
+  [[nodiscard]] std::vector<N_Vector> parts() const override { return {view_}; }
 
  protected:
   explicit OnArray(const Task& task) : problem(*task.problem), h(task.h) {}
@@ -24,6 +25,7 @@ class OnArray : public Contender {
   }
   Problem& problem;
   real h;
+  real t = 0;
 
  private:
   problems::Context context_;
@@ -35,10 +37,10 @@ class Odeint final : public OnArray {
   explicit Odeint(const Task& task) : OnArray(task), u_(problem.size()) { start(u_.data()); }
 
   long advance(long steps) override {
-    const auto system = [this](const State& u, State& f, real t) {
-      problem.evaluate(t, u.data(), f.data());
+    const auto system = [this](const State& u, State& f, real now) {
+      problem.evaluate(now, u.data(), f.data());
     };
-    for (long n = 0; n < steps; ++n) stepper_.do_step(system, u_, 0, h);
+    for (long n = 0; n < steps; ++n, t += h) stepper_.do_step(system, u_, t, h);
     return steps;
   }
 
@@ -71,7 +73,7 @@ class Loop final : public OnArray {
                                     arrays_[3].data()};
     real* u = arrays_[4].data();
     real* y = arrays_[5].data();
-    for (long n = 0; n < steps; ++n) {
+    for (long n = 0; n < steps; ++n, t += h) {
       problem.evaluate(0, u, f[0]);
       for (int i = 1; i < 4; ++i) {
         stage(y, u, i < 3 ? h / 2 : h, f[i - 1], problem.size());

@@ -5,77 +5,93 @@ import math
 import subprocess
 import sys
 from pathlib import Path
-from typing import List, Optional, Sequence
+from typing import List, NamedTuple, Optional
 
+from accuracy import draw_accuracy, report_accuracy
+from tables import shown, table
 from timings import Case, Timings
 
 RK4 = "RFRK_RK_4_4"
-SMALL, MEDIUM, LARGE = (Case("main", "burgers", RK4, 2 ** n) for n in (6, 14, 22))
+SMALL, MEDIUM, LARGE = SIZES = [Case("main", "burgers", RK4, 2 ** n) for n in (6, 14, 22)]
 STREAMS = 27
 
-# label, contender, baseline, the target at 2^14 and 2^22, the target at 2^6
+
+class Ratio(NamedTuple):
+    label: str
+    contender: str
+    baseline: str
+    target: Optional[float] = None  # at 2^14 and 2^22
+    small_target: Optional[float] = None
+    case: str = f"main/burgers/{RK4}"
+
+
 RATIOS = [
-    ("RFRKStep / plain ERKStep", "rfrk", "erk", 0.5, 0.5),
-    ("RFRKStep / Boost.odeint", "rfrk", "odeint", 1.0, None),
-    ("RFRKStep / ERKStep with relaxation", "rfrk", "relaxation", 0.25, None),
-    ("RFRKStep / hand-written loop", "rfrk", "loop", 1.15, None),
-    ("RFRKStep / that loop, aligned and in huge pages", "rfrk", "placed-loop", None, None),
-    ("ERKStep with the hook / plain ERKStep", "hook", "erk", 1.2, None),
-    ("RFRKStep, portable path / plain ERKStep", "portable", "erk", 1.2, None),
-    ("RFRKStep, pinned / unpinned", "pinned", "rfrk", None, None),
+    Ratio("RFRKStep / plain ERKStep", "rfrk", "erk", 0.5, 0.5),
+    Ratio("RFRKStep / Boost.odeint", "rfrk", "odeint", 1.0, 1.25),
+    Ratio("RFRKStep / ERKStep with relaxation", "rfrk", "relaxation", 0.25),
+    Ratio("RFRKStep / hand-written loop", "rfrk", "loop", 1.15),
+    Ratio("RFRKStep / that loop, aligned and in huge pages", "rfrk", "placed-loop"),
+    Ratio("RFRKStep, pinned / unpinned", "pinned", "rfrk"),
+    Ratio("Stage hook / plain ERKStep", "hook", "erk", 1.15, 1.4),
+    Ratio("Step hook / plain ERKStep", "step-hook", "erk", 1.15, 1.4),
+    Ratio("Step hook / plain IMEX ARKStep", "ark-step-hook", "ark", 1.05,
+          case="imex/dispersion/order-4"),
+    Ratio("RFRKStep / plain ERKStep, on a ManyVector", "rfrk", "erk", 0.55,
+          case=f"vectors/many/{RK4}"),
+    Ratio("RFRKStep / plain ERKStep, on an MPIManyVector", "rfrk", "erk", 0.55,
+          case=f"vectors/mpi-many/{RK4}"),
+    Ratio("RFRKStep, portable path / plain ERKStep", "portable", "erk", 1.1),
+    Ratio("RFRKStep, portable path with weights / plain ERKStep", "portable", "erk", 1.1,
+          case=f"vectors/weighted/{RK4}"),
+    *(Ratio(f"Safeguard on / off, {steps} step suspect: {label}", name, f"{name}-unguarded", target,
+            case=f"safeguard/{problem}/{RK4}")
+      for steps, problem, target in (("no", "ordinary", 1.03), ("every", "suspect", 1.25))
+      for label, name in (("RFRKStep", "rfrk"), ("stage hook", "hook"))),
 ]
 
 
-def shown(value: float, form: str = ".2f", target: Optional[float] = None) -> str:
-    if math.isnan(value):
-        return "none"
-    return format(value, form) + (" MISSED" if target is not None and value > target else "")
-
-
-def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    if all(cell == "none" for row in rows for cell in row[-1:]):
-        return
-    widths = [max(map(len, column)) for column in zip(header, *rows)]
-    print(f"\n{title}\n")
-    for row in [header, ["-" * width for width in widths], *rows]:
-        print("| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths)) + " |")
-
-
 def report_main(timings: Timings) -> None:
-    rows = [[label, "" if target is None else f"{target}",
-             shown(timings.ratio(SMALL, ours, theirs), target=small_target),
-             *(shown(timings.ratio(case, ours, theirs), target=target) for case in (MEDIUM, LARGE))]
-            for label, ours, theirs, target, small_target in RATIOS]
-    table("Time per step, Burgers, RK(4,4). At 2^6 only the first row has a target.",
-          ["Ratio", "At most", "2^6", "2^14", "2^22"], rows)
-    names = ["rfrk", "erk", "hook", "portable", "relaxation", "odeint", "loop", "placed-loop"]
-    rows = [[name, *(shown(timings.seconds(case, name) / case.entries * 1e9)
-                     for case in (SMALL, MEDIUM, LARGE)),
-             shown(timings.figure(MEDIUM, name, "evaluations"), ".1f"),
-             shown(timings.figure(MEDIUM, name, "drift"), ".0e")] for name in names]
-    table("Nanoseconds per entry and step; evaluations a step and energy drift at 2^14.",
-          ["Contender", "2^6", "2^14", "2^22", "Evaluations", "Drift"], rows)
-    tolerances = [shown(timings.figure(case, "relaxation", "tolerance"), ".0e")
-                  for case in (SMALL, MEDIUM, LARGE)]
+    rows = []
+    for ratio in RATIOS:
+        group, problem, scheme = ratio.case.split("/")
+        targets = (ratio.small_target, ratio.target, ratio.target)
+        rows.append([ratio.label, f"{ratio.small_target or ''}", f"{ratio.target or ''}",
+                     *(shown(timings.ratio(Case(group, problem, scheme, case.size), ratio.contender,
+                                           ratio.baseline), target=target)
+                       for case, target in zip(SIZES, targets))])
+    table("Time per step.", ["Ratio", "At most, 2^6", "At most, above", "2^6", "2^14", "2^22"],
+          rows, labels=3)
+    names = ["rfrk", "erk", "hook", "step-hook", "portable", "relaxation", "odeint", "loop",
+             "placed-loop", "stock-erk"]
+    rows = [[name, *(shown(timings.seconds(case, name) / case.size * 1e9) for case in SIZES),
+             *(shown(timings.figure(MEDIUM, name, counter), form) for counter, form in
+               (("evaluations", ".1f"), ("drift", ".0e"), ("guarded", ".0%")))] for name in names]
+    table("Burgers, RK(4,4): nanoseconds per entry and step. At 2^14, the evaluations a step, the "
+          "energy's drift,\nand the steps that the safeguard took.",
+          ["Contender", "2^6", "2^14", "2^22", "Evaluations", "Drift", "Guarded"], rows)
+    tolerances = [shown(timings.figure(case, "relaxation", "tolerance"), ".0e") for case in SIZES]
     print(f"\nRelaxation's residual tolerance, relative to the energy: {', '.join(tolerances)}.")
 
 
 def report_other(timings: Timings) -> None:
-    rows = [[case.problem, case.table, f"{case.entries}",
-             *(shown(timings.ratio(case, name, "erk")) for name in ("rfrk", "hook", "portable"))]
-            for case in timings.cases("other")]
+    weighted = [case for case in timings.cases("vectors") if case.problem == "weighted"]
+    rows = [[case.problem, case.table, f"{case.size}",
+             *(shown(timings.ratio(case, name, "erk"))
+               for name in ("rfrk", "hook", "step-hook", "portable"))]
+            for case in weighted + timings.cases("other")]
     table("Other problems and tables: time per step over plain ERKStep's.",
-          ["Problem", "Table", "Entries", "RFRKStep", "Hook", "Portable"], rows)
+          ["Problem", "Table", "Entries", "RFRKStep", "Stage hook", "Step hook", "Portable"], rows,
+          labels=3)
 
 
 def report_entropy(timings: Timings) -> None:
-    rows = [[f"{case.entries // 3}",
+    rows = [[f"{case.size // 3}",
              shown(timings.ratio(case, "rfrk", "relaxation"), target=0.7),
              shown(timings.ratio(case, "hook", "relaxation"), target=1.0),
              *(shown(timings.ratio(case, name, "relaxation")) for name in ("pinned", "erk"))]
             for case in timings.cases("entropy")]
     table("Euler's entropy: time per step over that of ERKStep with relaxation.",
-          ["Cells", "RFRKStep (at most 0.7)", "Hook (at most 1.0)", "RFRKStep, pinned",
+          ["Cells", "RFRKStep (at most 0.7)", "Stage hook (at most 1.0)", "RFRKStep, pinned",
            "Plain ERKStep"], rows)
 
 
@@ -93,16 +109,16 @@ def report_scaling(timings: Timings) -> None:
 
 
 def report_memory(timings: Timings) -> None:
-    huge = LARGE._replace(group="huge", entries=10 * LARGE.entries)
+    huge = LARGE._replace(group="huge", size=10 * LARGE.size)
     rows = [[name, *(shown(timings.figure(case, name, "vectors") - 1, ".1f")
                      for case in (LARGE, huge)),
              shown(timings.seconds(huge, name) / timings.figure(LARGE, name, "seconds"), ".1f")]
-            for name in ("rfrk", "hook", "erk")]
+            for name in ("rfrk", "hook", "step-hook", "erk")]
     table("Peak memory in state vectors, without the application's own, and growth with size.",
           ["Contender", "At 2^22", "At 10 x 2^22", "Time at 10 x 2^22 / at 2^22"], rows)
-    triad = timings.seconds(Case("machine", "triad", "none", LARGE.entries), "bandwidth")
-    limit = 3 * 8 * LARGE.entries / triad / 1e9
-    reached = STREAMS * 8 * LARGE.entries / timings.seconds(LARGE, "rfrk") / 1e9
+    triad = timings.seconds(Case("machine", "triad", "none", LARGE.size), "bandwidth")
+    limit = 3 * 8 * LARGE.size / triad / 1e9
+    reached = STREAMS * 8 * LARGE.size / timings.seconds(LARGE, "rfrk") / 1e9
     if not math.isnan(limit + reached):
         print(f"\nAt 2^22, RFRKStep's {STREAMS} streams move {reached:.1f} GB/s, which is "
               f"{reached / limit:.0%} of a triad's {limit:.1f} GB/s on one core.")
@@ -126,16 +142,20 @@ def measure(build: Path, rounds: int, only: str) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the build folder")
-    parser.add_argument("--rounds", type=int, default=7, help="runs behind each median")
+    parser.add_argument("--rounds", type=int, default=7,
+                        help="how often the short cases run; the long ones sit out most rounds")
     parser.add_argument("--only", default=".", metavar="REGEX",
                         help="only the serial runs whose names match, such as ^main")
     options = parser.parse_args()
     status = measure(options.build, options.rounds, options.only)
     timings = Timings(path for path in sorted(options.build.glob("runs-*.json"))
                       if path.stat().st_size > 0)
-    print(f"\nSUNDIALS {timings.context.get('sundials')}, medians of {options.rounds} rounds.")
-    for report in (report_main, report_other, report_entropy, report_scaling, report_memory):
+    print(f"\nSUNDIALS {timings.context.get('sundials')}, {options.rounds} rounds.")
+    for report in (report_main, report_other, report_entropy, report_scaling, report_memory,
+                   report_accuracy):
         report(timings)
+    if timings.cases("accuracy"):
+        draw_accuracy(timings, options.build / "accuracy.png")
     for failure in timings.failures():
         print(f"Failed: {failure}")
     print("\nSome runs failed; see runs.log." if status else "\nAll of rfrk's runs conserved.")

@@ -4,7 +4,7 @@
 BASE=(g++ make cmake pkg-config libsundials-dev libopenmpi-dev openmpi-bin)
 TESTS=(libgtest-dev libgmock-dev nlohmann-json3-dev)
 DRIVERS=(libcli11-dev libfftw3-dev python3)
-BENCHMARKS=(libbenchmark-dev libboost-dev python3)
+BENCHMARKS=(libbenchmark-dev libboost-dev libfftw3-dev python3)
 LINTERS=(git clang-format clang-tidy libomp-dev flake8 mypy shellcheck)
 
 # Installs the packages that are missing. Where it cannot, it names them and lets the build try:

@@ -1,0 +1,114 @@
+#include "cases.hpp"
+
+#include "problems/euler.hpp"
+#include "problems/wave.hpp"
+#include "workloads.hpp"
+
+namespace bench {
+namespace {
+
+using namespace problems;
+
+Names operator+(Names names, const Names& more) {
+  names.insert(names.end(), more.begin(), more.end());
+  return names;
+}
+
+Names also_fused(const Names& names) {
+  Names both;
+  for (const std::string& name : names) both.insert(both.end(), {name, name + "-fused"});
+  return both;
+}
+
+template <class Kind, class... Arguments>
+Kind& make(std::unique_ptr<Problem>& owner, Arguments... arguments) {
+  owner = std::make_unique<Kind>(arguments...);
+  return static_cast<Kind&>(*owner);
+}
+
+/// Makes the problem, and returns a step size for it.
+real make_problem(const Case& spec, Layout layout, std::unique_ptr<Problem>& owner) {
+  if (spec.problem == "wave") {
+    const auto side = static_cast<Index>(std::lround(std::sqrt(spec.entries / 3)));
+    return make<Wave>(owner, side, side).step();
+  }
+  if (spec.problem == "euler")
+    return make<Euler>(owner, spec.entries / 3, spec.entries / 96).step();
+  if (spec.problem == "dispersion") return make<Dispersion>(owner, spec.entries).step();
+  if (spec.problem == "ordinary" || spec.problem == "suspect") {
+    make<Rotors>(owner, spec.entries, spec.problem == "suspect" ? 0.05 : 1);
+    return 0.5;
+  }
+  const Index cells = layout == Layout::single ? spec.entries : spec.entries / 2;
+  auto& burgers = make<Burgers>(owner, spec.distributed ? Partition::distributed(cells) : cells,
+                                Burgers::Start::ripples);
+  burgers.set_threads(spec.threads);
+  return burgers.dx() / 2;
+}
+
+}  // namespace
+
+std::vector<Case> cases() {
+  const Names pair = {"rfrk", "erk", "erk-fused"};
+  if (MpiSession::size() > 1) {
+    return {{"one-rank", "burgers", kLarge, pair},
+            {"two-ranks", "burgers", kLarge, pair, kRk4, 1, true}};
+  }
+  const Names front_ends = Names{"rfrk", "portable"} + also_fused({"hook", "erk"});
+  const Names unfused = {"rfrk", "portable", "hook", "erk", "erk-fused"};
+  const Names rivals =
+      Names{"pinned", "odeint", "loop", "placed-loop", "stock-erk"} + also_fused({"relaxation"});
+  std::vector<Case> all = {{"main", "burgers", kSmall, front_ends + rivals}};
+  for (const Index size : {kMedium, kLarge}) {
+    all.push_back({"main", "burgers", size, front_ends + rivals});
+    all.push_back({"vectors", "weighted", size, unfused});
+    all.push_back({"vectors", "many", size, pair});
+#ifdef RFRK_WITH_MPIPLUSX
+    all.push_back({"vectors", "mpi-many", size, pair});
+#endif
+    all.push_back({"other", "wave", size == kMedium ? 3 * 74 * 74 : 3 * 1182 * 1182, front_ends});
+    for (const char* table :
+         {"RFRK_SSP_3_3", "RFRK_SSP_10_4", "RFRK_BS_8_5", "ARKODE_FEHLBERG_13_7_8"}) {
+      all.push_back({"other", "burgers", size, unfused, table});
+    }
+  }
+#ifdef RFRK_WITH_OPENMP
+  all.push_back({"two-threads", "burgers", kLarge, pair, kRk4, 2});
+#endif
+  for (const Index cells : {1 << 14, 1 << 18}) {
+    all.push_back({"entropy", "euler", 3 * cells,
+                   Names{"rfrk", "pinned", "hook", "erk"} + also_fused({"relaxation"})});
+  }
+  // One at a time, for the memory that they take.
+  for (const char* name : {"rfrk", "hook", "erk"}) {
+    all.push_back({"huge", "burgers", 10 * kLarge, {name}});
+  }
+  return all;
+}
+
+/// Other work on the machine comes and goes within seconds, so short turns follow it best. Where a
+/// ratio has a target, a heat has a multiple of 32 steps, which is the stage hook's period.
+Schedule schedule_of(const Case& spec, int round) {
+  if (spec.entries == kSmall) return {2, 4, 5120};
+  if (spec.entries <= kMedium + 64 && spec.group != "imex") return {2, 4, 32};
+  if (spec.entries <= 4 * kMedium) return {2, 4, 8};
+  const int once = round == 0 ? 1 : 0;
+  if (spec.group == "huge") return {once, 1, 2};
+  if (spec.group == "other") return {once, 2, 4};
+  return {round % 7 == 0 ? 1 : 0, 4, 8};
+}
+
+Task make_task(const Case& spec, long steps, std::unique_ptr<Problem>& owner) {
+  const Layout layout = spec.problem == "many"       ? Layout::many
+                        : spec.problem == "mpi-many" ? Layout::mpi_many
+                                                     : Layout::single;
+  // Steps that are powers of two add up exactly, so that no run ends with a sliver of a step.
+  const real h = std::exp2(std::floor(std::log2(make_problem(spec, layout, owner))));
+  Task task{spec.label(), owner.get(), h, steps, spec.table};
+  task.weighted = spec.problem == "wave" || spec.problem == "weighted";
+  task.entropy = spec.problem == "euler";
+  task.layout = layout;
+  return task;
+}
+
+}  // namespace bench
