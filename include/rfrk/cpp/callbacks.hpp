@@ -1,0 +1,116 @@
+// How flags and exceptions cross between C and C++. Include <rfrk/rfrk.hpp>.
+#ifndef RFRK_CPP_CALLBACKS_HPP
+#define RFRK_CPP_CALLBACKS_HPP
+
+#include <rfrk/rfrk.h>
+
+#include <array>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace rfrk {
+
+/// A negative flag of the C interface, with its message.
+class Error : public std::runtime_error {
+ public:
+  Error(int flag, const char* message) : std::runtime_error(message), flag_(flag) {}
+  [[nodiscard]] int flag() const noexcept { return flag_; }
+
+ private:
+  int flag_;
+};
+
+/// Not part of the interface.
+namespace binding {
+
+inline int check(int flag) {
+  if (flag < 0) throw Error(flag, RFRKGetLastMessage());
+  return flag;
+}
+
+/// Makes a callable copyable, and lets it return nothing for success.
+template <class Callable>
+auto flagged(Callable callable) {
+  return [shared = std::make_shared<Callable>(std::move(callable))](auto... arguments) -> int {
+    if constexpr (std::is_void_v<decltype((*shared)(arguments...))>) {
+      (*shared)(arguments...);
+      return 0;
+    } else {
+      return (*shared)(arguments...);
+    }
+  };
+}
+
+struct Functional {
+  template <class Value, class Gradient>
+  Functional(Value value_of, Gradient gradient_of)
+      : value(flagged([of = std::move(value_of)](N_Vector y, sunrealtype* result) mutable {
+          *result = of(y);
+        })),
+        gradient(flagged(std::move(gradient_of))) {}
+
+  std::function<int(N_Vector, sunrealtype*)> value;
+  std::function<int(N_Vector, N_Vector)> gradient;
+};
+
+/// The lambdas of one handle, at an address that survives a move of their owner.
+struct Callbacks {
+  std::function<int(sunrealtype, N_Vector, N_Vector)> rhs;
+  std::function<int(sunrealtype, N_Vector)> postprocess;
+  std::function<int(N_Vector, N_Vector, sunrealtype*)> dot;
+  std::vector<Functional> functionals;
+  std::exception_ptr thrown;
+
+  void rethrow() {
+    if (thrown) std::rethrow_exception(std::exchange(thrown, nullptr));
+  }
+
+  template <class Call>
+  static int shielded(void* data, Call call) noexcept {
+    auto& self = *static_cast<Callbacks*>(data);
+    try {
+      return call(self);
+    } catch (...) {
+      if (!self.thrown) self.thrown = std::current_exception();
+      return -1;
+    }
+  }
+  static int call_rhs(sunrealtype t, N_Vector y, N_Vector slope, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.rhs(t, y, slope); });
+  }
+  static int call_postprocess(sunrealtype t, N_Vector y, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.postprocess(t, y); });
+  }
+  static int call_dot(N_Vector x, N_Vector y, sunrealtype* result, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.dot(x, y, result); });
+  }
+  template <std::size_t Index>
+  static int call_value(N_Vector y, sunrealtype* value, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.functionals[Index].value(y, value); });
+  }
+  template <std::size_t Index>
+  static int call_gradient(N_Vector y, N_Vector gradient, void* data) {
+    return shielded(data,
+                    [&](Callbacks& self) { return self.functionals[Index].gradient(y, gradient); });
+  }
+};
+
+/// All functionals share one data pointer, so each needs its own pair of C functions.
+template <std::size_t... Index>
+int add_invariant(RFRK rf, std::size_t index, std::index_sequence<Index...> /*all*/) {
+  constexpr std::array<RFRKFunctionalFn, sizeof...(Index)> kValues{Callbacks::call_value<Index>...};
+  constexpr std::array<RFRKGradientFn, sizeof...(Index)> kGradients{
+      Callbacks::call_gradient<Index>...};
+  return RFRKAddInvariant(rf, kValues.at(index), kGradients.at(index));
+}
+
+}  // namespace binding
+
+}  // namespace rfrk
+
+#endif

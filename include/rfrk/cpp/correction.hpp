@@ -1,0 +1,132 @@
+// What is conserved, and how. Include <rfrk/rfrk.hpp>.
+#ifndef RFRK_CPP_CORRECTION_HPP
+#define RFRK_CPP_CORRECTION_HPP
+
+#include <array>
+#include <memory>
+#include <rfrk/cpp/callbacks.hpp>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace rfrk {
+
+/// Where evolve() stopped, and why: ARK_SUCCESS, ARK_TSTOP_RETURN or ARK_ROOT_RETURN.
+struct Reached {
+  sunrealtype t;
+  int flag;
+};
+
+/// The settings and statistics that a Stepper and a Hook have in common.
+class Correction {
+ public:
+  Correction(const Correction&) = delete;
+  Correction& operator=(const Correction&) = delete;
+
+  /// The C handle, null after a move. Set callbacks through this class, not through the handle:
+  /// the class has taken over their data pointer with RFRKSetCallbackData.
+  [[nodiscard]] RFRK correction() const noexcept { return rf_; }
+
+  void set_method(RFRKMethod method) { binding::check(RFRKSetMethod(rf_, method)); }
+  void set_multipliers(const std::vector<sunrealtype>& k) {
+    binding::check(
+        RFRKSetMultipliers(rf_, static_cast<int>(k.size()), k.empty() ? nullptr : k.data()));
+  }
+  void set_weights(N_Vector weights) { binding::check(RFRKSetWeights(rf_, weights)); }
+  void set_conservative(bool on = true) { binding::check(RFRKSetConservative(rf_, on ? 1 : 0)); }
+  void set_max_skipped_steps(int in_a_row) {
+    binding::check(RFRKSetMaxSkippedSteps(rf_, in_a_row));
+  }
+  void set_vector_path(RFRKVectorPath path) { binding::check(RFRKSetVectorPath(rf_, path)); }
+  void set_err_file(FILE* file) { binding::check(RFRKSetErrFile(rf_, file)); }
+
+  /// dot(x, y) returns the inner product.
+  template <class Dot>
+  void set_dot_product(Dot dot) {
+    binding::check(RFRKSetDotProdFn(rf_, binding::Callbacks::call_dot, callbacks_.get()));
+    callbacks_->dot = binding::flagged(
+        [of = std::move(dot)](N_Vector x, N_Vector y, sunrealtype* result) mutable {
+          *result = of(x, y);
+        });
+  }
+
+  /// value(y) returns the functional, or NaN outside its domain. gradient(y, g) fills g.
+  template <class Value, class Gradient>
+  void set_entropy(Value value, Gradient gradient) {
+    binding::check(RFRKSetEntropyFn(rf_, binding::Callbacks::call_value<0>,
+                                    binding::Callbacks::call_gradient<0>));
+    callbacks_->functionals.assign(1, {std::move(value), std::move(gradient)});
+  }
+  template <class Value, class Gradient>
+  void add_invariant(Value value, Gradient gradient) {
+    binding::check(binding::add_invariant(rf_, callbacks_ ? callbacks_->functionals.size() : 0,
+                                          std::make_index_sequence<RFRK_MAX_STAGES>()));
+    callbacks_->functionals.emplace_back(std::move(value), std::move(gradient));
+  }
+
+  /// postprocess(t, y) runs after the correction of each step.
+  template <class Postprocess>
+  void set_postprocess(Postprocess postprocess) {
+    binding::check(RFRKSetPostprocessStepFn(rf_, binding::Callbacks::call_postprocess));
+    callbacks_->postprocess = binding::flagged(std::move(postprocess));
+  }
+
+  [[nodiscard]] std::vector<sunrealtype> multipliers() const {
+    std::array<sunrealtype, RFRK_MAX_STAGES> k{};
+    int stages = 0;
+    binding::check(RFRKGetMultipliers(rf_, &stages, k.data()));
+    return {k.begin(), k.begin() + stages};
+  }
+  [[nodiscard]] sunrealtype last_epsilon() const { return get(RFRKGetLastEpsilon, rf_); }
+  [[nodiscard]] long skipped_steps() const { return get(RFRKGetNumSkippedSteps, rf_); }
+  [[nodiscard]] RFRKVectorPath vector_path() const { return get(RFRKGetVectorPath, rf_); }
+
+  /// Throws what a callback threw during a C call, such as an outer integrator's Evolve.
+  void rethrow() {
+    if (callbacks_) callbacks_->rethrow();
+  }
+
+ protected:
+  Correction() = default;
+  ~Correction() = default;
+  Correction(Correction&& other) noexcept
+      : rf_(std::exchange(other.rf_, nullptr)), callbacks_(std::move(other.callbacks_)) {}
+  Correction& operator=(Correction&& other) noexcept {
+    rf_ = std::exchange(other.rf_, nullptr);
+    callbacks_ = std::move(other.callbacks_);
+    return *this;
+  }
+
+  template <class Handle, class Value>
+  static Value get(int (*getter)(Handle, Value*), Handle handle) {
+    Value value{};
+    binding::check(getter(handle, &value));
+    return value;
+  }
+
+  /// Makes `rhs` the right-hand side through `install`, which takes a C function and returns the
+  /// handle. A plain ARKRhsFn is passed on as it is, and gets the integrator's user_data.
+  template <class Rhs, class Install>
+  void bind(Rhs rhs, Install install) {
+    if constexpr (std::is_convertible_v<Rhs, ARKRhsFn>) {
+      rf_ = install(static_cast<ARKRhsFn>(rhs));
+      RFRKSetCallbackData(rf_, nullptr, callbacks_.get());
+    } else {
+      rf_ = install(binding::Callbacks::call_rhs);
+      callbacks_->rhs = binding::flagged(std::move(rhs));
+      RFRKSetCallbackData(rf_, callbacks_.get(), callbacks_.get());
+    }
+  }
+
+  static std::shared_ptr<binding::Callbacks> callbacks_of(const Correction& other) {
+    return other.callbacks_;
+  }
+
+ private:
+  RFRK rf_ = nullptr;
+  std::shared_ptr<binding::Callbacks> callbacks_ = std::make_shared<binding::Callbacks>();
+};
+
+}  // namespace rfrk
+
+#endif
