@@ -7,6 +7,7 @@ option(RFRK_BUILD_DRIVERS "Build the drivers of the paper's experiments, with th
 option(RFRK_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(RFRK_ENABLE_MPI "Support the MPI vectors, if SUNDIALS has them" ON)
 option(RFRK_ENABLE_OPENMP "Support the OpenMP vector, if SUNDIALS has it" ON)
+set(RFRK_ENABLE_FORTRAN ON CACHE STRING "The Fortran module: OFF, ON where possible, or REQUIRED")
 option(RFRK_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -24,12 +25,20 @@ endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
-add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${RFRK_WERROR}>:-Werror>)
+set(warnings -Wall -Wextra -Wpedantic $<$<BOOL:${RFRK_WERROR}>:-Werror>)
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${warnings}>")
 add_compile_definitions(OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
+include(cmake/Fortran.cmake)
 add_subdirectory(src)
+if(RFRK_WITH_FORTRAN)
+  # A callback's arguments are SUNDIALS's choice, and Fortran cannot mark one as unused.
+  add_compile_options(
+    "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:${warnings};-std=f2018;-Wno-unused-dummy-argument>")
+  add_subdirectory(src/fortran)
+endif()
 include(cmake/Install.cmake)
 
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)

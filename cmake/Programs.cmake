@@ -7,6 +7,13 @@ function(rfrk_add_program name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 endfunction()
 
+# rfrk_add_fortran_program(name sources...) builds bin/<name> on the Fortran module.
+function(rfrk_add_fortran_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE rfrk::fortran)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endfunction()
+
 # Lets Open MPI run as root and with more ranks than cores, and start quickly on one machine.
 set(RFRK_MPI_ENVIRONMENT
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

@@ -7,6 +7,12 @@ foreach(language c cpp)
     add_test(NAME example.quickstart_${language} COMMAND quickstart_${language})
   endif()
 endforeach()
+if(RFRK_WITH_FORTRAN)
+  rfrk_add_fortran_program(quickstart_fortran quickstart.F90)
+  if(RFRK_BUILD_TESTS)
+    add_test(NAME example.quickstart_fortran COMMAND quickstart_fortran)
+  endif()
+endif()
 
 # Each of these exits with 1 unless its run conserves.
 rfrk_add_program(wave_demo wave_demo.cpp)

@@ -2,9 +2,11 @@
 # The Debian packages that ./dev needs, and their installation.
 
 BASE=(g++ make cmake pkg-config libsundials-dev libopenmpi-dev openmpi-bin)
+FORTRAN=(gfortran libsundials-fortran-dev)
 TESTS=(libgtest-dev libgmock-dev nlohmann-json3-dev)
 DRIVERS=(libcli11-dev libfftw3-dev python3)
 BENCHMARKS=(libbenchmark-dev libboost-dev libfftw3-dev python3)
+FRAMEWORKS=(libdeal.ii-dev)
 LINTERS=(git clang-format clang-tidy libomp-dev flake8 mypy shellcheck)
 
 # Installs the packages that are missing. Where it cannot, it names them and lets the build try:

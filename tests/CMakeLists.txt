@@ -61,6 +61,11 @@ rfrk_add_suite(internal_tests kernels_test.cpp replay_test.cpp $<TARGET_OBJECTS:
 find_package(Python3 COMPONENTS Interpreter)
 if(Python3_FOUND)
   add_test(NAME manual COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/readme_test.py)
+  add_test(NAME bindings COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/bindings_test.py)
+endif()
+
+if(RFRK_WITH_FORTRAN)
+  include(Fortran.cmake)
 endif()
 
 if(RFRK_WITH_MPIPLUSX)

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# run.sh WORK: installs the library, shared and static, and builds both quick starts against it in
+# run.sh WORK: installs the library, shared and static, and builds the quick starts against it in
 # every supported way. Each quick start exits with 1 unless it conserves.
-set -euo pipefail
+set -Eeuo pipefail
 source_tree=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 work=$1
-jobs=$(getconf _NPROCESSORS_ONLN)
+jobs=${RFRK_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 rm -rf "$work"
 mkdir -p "$work/copy" "$work/application"
 cd "$work"
@@ -17,7 +17,7 @@ pass() {
 
 git -C "$source_tree" ls-files -co --exclude-standard -z |
   tar -C "$source_tree" --null --ignore-failed-read -T - -c | tar -x -C copy
-cp copy/tests/package/CMakeLists.txt copy/examples/quickstart.{c,cpp} application
+cp copy/tests/package/CMakeLists.txt copy/examples/quickstart.{c,cpp,F90} application
 
 # with_cmake NAME LANGUAGE SOURCE [CMAKE ARGS]
 with_cmake() {
@@ -25,11 +25,16 @@ with_cmake() {
     cmake --build "$1" --parallel "$jobs" && "$1/application"
 } >log 2>&1
 
+# The build type None does not optimise, which packaging does not need.
+alone=(-DBUILD_TESTING=OFF -DRFRK_BUILD_EXAMPLES=OFF -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON
+  -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_BUILD_TYPE=None)
+
 for shared in ON OFF; do
   prefix=$work/prefix-$shared
+  export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
   {
-    cmake -S copy -B "library-$shared" -DBUILD_SHARED_LIBS=$shared -DBUILD_TESTING=OFF \
-      -DRFRK_BUILD_EXAMPLES=OFF -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON -DCMAKE_INSTALL_LIBDIR=lib
+    cmake -S copy -B "library-$shared" "${alone[@]}" -DBUILD_SHARED_LIBS=$shared \
+      -DRFRK_ENABLE_FORTRAN=REQUIRED
     cmake --build "library-$shared" --parallel "$jobs"
     cmake --install "library-$shared" --prefix "$prefix"
   } >log 2>&1
@@ -39,15 +44,43 @@ for shared in ON OFF; do
   pass "find_package from C, shared $shared"
   with_cmake "cxx-$shared" CXX quickstart.cpp -Drfrk_ROOT="$prefix"
   pass "find_package from C++, shared $shared"
+  with_cmake "fortran-$shared" Fortran quickstart.F90 -Drfrk_ROOT="$prefix" -DCOMPONENT=fortran
+  pass "find_package from Fortran, shared $shared"
 
-  read -ra flags < <(PKG_CONFIG_PATH=$prefix/lib/pkgconfig pkg-config --cflags --libs rfrk)
+  read -ra flags < <(pkg-config --cflags --libs rfrk)
   cc -std=c99 -Wall -Werror application/quickstart.c "${flags[@]}" -o by-pkg-config >log 2>&1
   ./by-pkg-config >log 2>&1
   pass "pkg-config from C, shared $shared"
   c++ -std=c++17 -Wall -Werror application/quickstart.cpp "${flags[@]}" -o by-pkg-config >log 2>&1
   ./by-pkg-config >log 2>&1
   pass "pkg-config from C++, shared $shared"
+  read -ra flags < <(pkg-config --cflags --libs rfrk-fortran)
+  gfortran -Wall -Wno-unused-dummy-argument -Werror application/quickstart.F90 "${flags[@]}" \
+    -o by-pkg-config >log 2>&1
+  ./by-pkg-config >log 2>&1
+  pass "pkg-config from Fortran, shared $shared"
 done
+
+released=copy/tests/package/released
+read -ra flags < <(PKG_CONFIG_PATH=prefix-ON/lib/pkgconfig pkg-config --cflags --libs rfrk)
+{
+  cc -std=c11 -Werror -fsyntax-only -include rfrk/rfrk.h -x c $released/rfrk/rfrk.h "${flags[@]}"
+  cc -std=c11 -Werror -I$released application/quickstart.c "${flags[@]}" -o as-released
+  ./as-released
+  readelf -d as-released | grep -F '[librfrk.so.0]'
+} >log 2>&1
+pass "the released declarations hold, and a program built against them runs"
+
+# without_fortran NAME REASON [CMAKE ARGS]: the module is left out, or refused if it is required.
+without_fortran() {
+  cmake -S copy -B "$1" "${alone[@]}" "${@:3}" >log 2>&1
+  grep -q "Fortran OFF: .*$2" log
+  cmake -S copy -B "$1" -DRFRK_ENABLE_FORTRAN=REQUIRED >log 2>&1 || true
+  grep -q "cannot build its Fortran module" log
+  pass "no Fortran module: $2"
+}
+FC=false without_fortran no-compiler "no Fortran compiler"
+without_fortran no-modules "cannot read the modules" -DRFRK_SUNDIALS_MODULE_DIR="$work/application"
 
 diff <(nm -D --defined-only prefix-ON/lib/librfrk.so | awk '{ print $3 }' | sort) \
   <(grep -oP '^RFRK_EXPORT .*?\KRFRK\w+(?=\()' copy/include/rfrk/rfrk.h | sort) >log
@@ -62,4 +95,6 @@ with_cmake fetched-c C quickstart.c -DGIT_URL="file://$work/copy"
 pass "FetchContent from C"
 with_cmake fetched-cxx CXX quickstart.cpp -DGIT_URL="file://$work/copy" -DBUILD_SHARED_LIBS=OFF
 pass "FetchContent from C++, static"
+with_cmake fetched-fortran Fortran quickstart.F90 -DGIT_URL="file://$work/copy"
+pass "FetchContent from Fortran"
 echo "package: $passed passed, 0 failed"
