@@ -57,10 +57,12 @@ std::vector<Case> cases() {
   const Names front_ends = Names{"rfrk", "portable"} + also_fused({"hook", "erk"});
   const Names unfused = {"rfrk", "portable", "hook", "erk", "erk-fused"};
   const Names rivals =
-      Names{"pinned", "odeint", "loop", "placed-loop", "stock-erk"} + also_fused({"relaxation"});
-  std::vector<Case> all = {{"main", "burgers", kSmall, front_ends + rivals}};
+      Names{"pinned", "odeint", "loop", "placed-loop"} + also_fused({"relaxation"});
+  const Names stock = {"stock-erk"};
+  std::vector<Case> all = {{"main", "burgers", kSmall, front_ends + rivals + stock}};
   for (const Index size : {kMedium, kLarge}) {
-    all.push_back({"main", "burgers", size, front_ends + rivals});
+    all.push_back(
+        {"main", "burgers", size, front_ends + rivals + (size == kMedium ? stock : Names{})});
     all.push_back({"vectors", "weighted", size, unfused});
     all.push_back({"vectors", "many", size, pair});
 #ifdef RFRK_WITH_MPIPLUSX
@@ -90,11 +92,13 @@ std::vector<Case> cases() {
 /// ratio has a target, a heat has a multiple of 32 steps, which is the stage hook's period.
 Schedule schedule_of(const Case& spec, int round) {
   if (spec.entries == kSmall) return {2, 4, 5120};
-  if (spec.entries <= kMedium + 64 && spec.group != "imex") return {2, 4, 32};
-  if (spec.entries <= 4 * kMedium) return {2, 4, 8};
+  if (spec.entries <= 4 * kMedium) {
+    const bool dear = spec.group == "other" || spec.group == "entropy" || spec.group == "imex";
+    return dear ? Schedule{1, 4, 16} : Schedule{2, 4, 32};
+  }
   const int once = round == 0 ? 1 : 0;
   if (spec.group == "huge") return {once, 1, 2};
-  if (spec.group == "other") return {once, 2, 4};
+  if (spec.group == "other") return {once, 2, 3};
   return {round % 7 == 0 ? 1 : 0, 4, 8};
 }
 

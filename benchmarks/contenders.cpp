@@ -46,12 +46,18 @@ class Sundials : public Contender {
   Integrator run;
 };
 
-/// The stage hook looks for a limiter in several of its first 17 steps, and then in every 32nd.
-/// Timing whole periods after that start gives the look the share that it has in a long run.
+/// The stage hook looks for a limiter in steps 0, 1, 2, 4, 8 and 16, and then in every 32nd. Timing
+/// whole periods after that start gives the look the share that it has in a long run. A run of a
+/// few steps is put between two looks.
 class StageHooked final : public Sundials {
  public:
-  StageHooked(bool fused, const Task& task) : Sundials(FrontEnd::erk_hook, fused, task) {}
-  void warm_up() override { advance(17); }
+  StageHooked(bool fused, const Task& task) : Sundials(FrontEnd::erk_hook, fused, task) {
+    while (last_look_ <= task.steps && last_look_ < 16) last_look_ *= 2;
+  }
+  void warm_up() override { advance(last_look_ + 1); }
+
+ private:
+  long last_look_ = 1;
 };
 
 class Relaxation final : public Sundials {

@@ -68,12 +68,11 @@ int run(int argc, char** argv) {
 
 void add(const std::string& label, const std::string& contender, int round,
          const std::function<void(benchmark::State&)>& body) {
-  const bool may_fail = contender.find("relaxation") != std::string::npos;
-  const auto guarded = [body, may_fail](benchmark::State& state) {
+  const auto guarded = [body, contender](benchmark::State& state) {
     try {
       body(state);
     } catch (const std::runtime_error& error) {
-      all_passed = all_passed && may_fail;
+      all_passed = all_passed && contender.find("relaxation") != std::string::npos;
       state.SkipWithError(error.what());
     }
     wait_for_all_ranks();
