@@ -32,12 +32,14 @@ add_library(rfrk
   correction/correction.cpp
   correction/energy.cpp
   correction/front_end.cpp
+  correction/functional_step.cpp
   correction/functionals.cpp
-  correction/functionals_measure.cpp
-  correction/functionals_search.cpp
+  correction/ledger.cpp
   correction/newton.cpp
+  correction/search.cpp
   correction/settings.cpp
   correction/step.cpp
+  correction/tally.cpp
   hook/hook.cpp
   hook/multirate_hook.cpp
   hook/slot.cpp

@@ -1,4 +1,4 @@
-// The correction of a step, and the skip rule.
+// The course of a step through the correction.
 #include "correction/correction.hpp"
 
 #include <algorithm>
@@ -22,17 +22,11 @@ const Scheme& Correction::prepare(N_Vector like) {
     check_invariants_fit(settings_);
     for (int j = 0; j < table.stages() && settings_.relaxation(); ++j) k[j] = table.b(j);
     scheme_ = std::make_unique<Scheme>(table, k);
+    energy_ = std::make_unique<EnergyStep>(space_, *scheme_, settings_);
   }
   if (has_functionals() && settings_.method != RFRK_NONE) {
     if (!functionals_) {
-      functionals_ = std::make_unique<FunctionalCorrector>(
-          space_, *scheme_, settings_.functionals, settings_.entropy,
-          settings_.conservative || !settings_.entropy, work_);
-      for (Memory* memory : {&memory_, &pending_}) {
-        memory->functionals.last.resize(settings_.functionals.size());
-        memory->functionals.noise.resize(settings_.functionals.size());
-        memory->functionals.excess.resize(settings_.functionals.size());
-      }
+      functionals_ = std::make_unique<FunctionalStep>(space_, *scheme_, settings_, work_);
     }
     functionals_->prepare(like);
   } else {
@@ -45,39 +39,22 @@ const Scheme& Correction::prepare(N_Vector like) {
 /// has been reported, it must not block the way on with a smaller step.
 template <class Attempt>
 Outcome Correction::writing_off(Attempt attempt) {
+  pending_ = kept_;
   Outcome outcome = attempt();
-  if (outcome.kind == Outcome::Kind::skipped && may_write_off_) {
-    pending_ = memory_;
-    pending_.energy.started = pending_.functionals.started = false;
+  if (outcome.kind == Choice::skipped && tally_.gave_up()) {
+    pending_ = kept_;
+    pending_.ledger.restart();
     outcome = attempt();
   }
   return outcome;
 }
 
 Outcome Correction::solve(const Step& step, void* user_data) {
-  pending_.statistics = memory_.statistics;
   if (functionals_) {
-    pending_.functionals = memory_.functionals;
-    return writing_off(
-        [&] { return functionals_->correct(step, user_data, pending_.functionals); });
+    return writing_off([&] { return functionals_->correct(step, user_data, pending_); });
   }
-  pending_.energy = memory_.energy;
-  const EnergyRules rules{*scheme_, settings_.conservative, settings_.relaxation()};
-  const bool measured = may_write_off_ || must_measure(pending_.energy, rules, step);
-  Alarms alarms = step.alarms;
-  const Sums sums = space_.sums(*scheme_, step.vectors, measured, step.scratch, alarms);
-  if (alarms.any()) raise_alarms(alarms, step);
-  if (!std::isfinite(sums.alpha + sums.beta + sums.defect + sums.bb + sums.xx)) {
-    fail_not_finite(step);
-  }
-  if (settings_.method != RFRK_NONE) {
-    return writing_off(
-        [&] { return correct_energy(sums, measured, step, rules, pending_.energy); });
-  }
-  // The sums only served to check the values, and the state needs that once.
-  pending_.energy.started = true;
-  pending_.energy.expected = 1;
-  return {Outcome::Kind::idle};
+  energy_->measure(step, kept_, tally_.gave_up());
+  return writing_off([&] { return energy_->decide(step, pending_); });
 }
 
 void Correction::apply(const Step& step, const Outcome& outcome, N_Vector out) {
@@ -92,90 +69,41 @@ void Correction::apply(const Step& step, const Outcome& outcome, N_Vector out) {
   if (terms.size() > 0 || out != state) space_.combine(out, state, terms);
 }
 
-void Correction::warn_of_skip(const Outcome& outcome, const Step& step) {
-  if (std::exchange(warned_, true) || !space_.traits().root) return;
-  Message text{};
-  std::snprintf(text.data(), text.size(),
-                "%s at t = %g, h = %g: the correction is skipped, and a later step takes the "
-                "defect back; further skipped steps are only counted",
-                outcome.cause, shown(step.t), shown(step.h));
-  log_.warn(text.data());
-}
-
-void Correction::fail_for_skips(const Outcome& outcome, const Step& step, int in_a_row) const {
-  fail(RFRK_NO_CORRECTION,
-       "%s for %d step%s in a row (t = %g, h = %g); h is probably past the table's stability "
-       "limit%s%s%s",
-       outcome.cause, in_a_row, in_a_row == 1 ? "" : "s", shown(step.t), shown(step.h),
-       step.adaptive ? " (ARKODE's SetMaxStep bounds it)" : "",
-       trusts_stages() ? "" : ", or the problem does not conserve what it was declared to",
-       has_functionals() ? ", or a gradient is wrong" : "");
-}
-
-/// Where dissipation limits an adaptive step, ARKODE keeps h at the stability limit on purpose,
-/// and the steps that have no correction are as accurate as the application asked.
-void Correction::pass_limit(const Outcome& outcome, const Step& step, int in_a_row) {
-  if (own_limit_ || !step.adaptive || !outcome.physical) fail_for_skips(outcome, step, in_a_row);
-  if (std::exchange(warned_of_limit_, true) || !space_.traits().root) return;
-  Message text{};
-  std::snprintf(text.data(), text.size(),
-                "%d steps in a row had no correction at t = %g: the adaptive step h = %g is at the "
-                "stability limit of the problem's dissipation; the run goes on with such steps "
-                "uncorrected, unless ARKODE's SetMaxStep keeps h lower",
-                in_a_row, shown(step.t), shown(step.h));
-  log_.warn(text.data());
-}
-
-void Correction::judge(const Outcome& outcome, const Step& step) {
-  Statistics& statistics = pending_.statistics;
-  const bool skipped = outcome.kind == Outcome::Kind::skipped;
-  statistics.in_a_row = skipped ? statistics.in_a_row + 1 : 0;
-  may_write_off_ = statistics.in_a_row > max_skipped_;
-  if (may_write_off_) pass_limit(outcome, step, statistics.in_a_row);
-  if (skipped) {
-    warn_of_skip(outcome, step);
-    ++statistics.skipped;
-    statistics.most_in_a_row = std::max(statistics.most_in_a_row, statistics.in_a_row);
-  }
-  ++statistics.steps;
-  statistics.last_epsilon = outcome.epsilon;
-  statistics.largest_epsilon = std::max(statistics.largest_epsilon, std::abs(outcome.epsilon));
-}
-
-void Correction::judge_output(const Outcome& outcome, const Step& step) {
-  if (outcome.kind != Outcome::Kind::skipped) return;
-  if (max_skipped_ == 0) fail_for_skips(outcome, step, 1);
-  warn_of_skip(outcome, step);
-  ++uncorrected_outputs_;
-}
-
 void Correction::restart() {
-  for (Memory* memory : {&memory_, &pending_}) {
-    memory->energy = EnergyLedger();
-    memory->functionals.started = memory->functionals.stale = false;
+  for (Books* books : {&kept_, &pending_}) {
+    books->ledger.resize(settings_.quantities());
+    books->ledger.restart();
   }
-  may_write_off_ = false;
+  tally_.restart();
 }
 
 void Correction::clear_statistics() {
-  memory_.statistics = pending_.statistics = Statistics();
+  kept_.statistics = pending_.statistics = Statistics();
   work_ = FunctionalWork();
-  uncorrected_outputs_ = 0;
-  warned_ = warned_of_limit_ = false;
+  tally_.clear();
 }
 
-EnergyLedger& Correction::begin_energy() {
-  pending_ = memory_;
-  return pending_.energy;
+Ledger& Correction::begin_energy() {
+  pending_ = kept_;
+  return pending_.ledger;
+}
+
+void Correction::observe_energy(real energy) {
+  Ledger& ledger = kept_.ledger;
+  const real known = ledger[0].value;
+  if (!ledger.started() || std::abs(energy - known) > jump_level(kEps * std::abs(known) + kTiny)) {
+    ledger.start(&energy, settings_);
+  }
+  ledger.close(0, energy, ledger[0].carried);
 }
 
 bool Correction::trusts_stages() const {
-  return settings_.method != RFRK_NONE && !settings_.conservative && settings_.invariants() == 0;
+  return settings_.method != RFRK_NONE && !settings_.held();
 }
 
 void Correction::report(Report& report) const {
   constexpr std::array<const char*, 4> kMethods = {"relaxation-free", "relaxation", "IDT", "none"};
-  const Statistics& statistics = memory_.statistics;
+  const Statistics& statistics = kept_.statistics;
   report.add("Correction method", kMethods[settings_.method]);
   report.add("Conserved", settings_.entropy   ? "entropy"
                           : has_functionals() ? "invariants"
@@ -186,7 +114,7 @@ void Correction::report(Report& report) const {
   report.add("Corrected steps", off ? 0 : statistics.steps - statistics.skipped);
   report.add("Skipped steps", statistics.skipped);
   report.add("Most skipped in a row", statistics.most_in_a_row);
-  report.add("Uncorrected outputs", uncorrected_outputs_);
+  report.add("Uncorrected outputs", tally_.uncorrected_outputs());
   report.add("Last epsilon", statistics.last_epsilon);
   report.add("Largest |epsilon|", statistics.largest_epsilon);
   if (!has_functionals()) return;

@@ -1,155 +1,115 @@
 #include "correction/energy.hpp"
 
-#include <algorithm>
-#include <optional>
-
-#include "method/quadratic.hpp"
-
 namespace rfrk::detail {
 namespace {
 
 real round_off_of(real energy) { return kEps * std::abs(energy) + kTiny; }
 
-real length_of(real square) { return std::sqrt(std::max(square, real(0))); }
-
-/// Moving by d changes the energy by 2 |u| d at best. A direction that does a thousand times worse
-/// would disturb the solution to chase noise: a small wave on a large background, or a steady
-/// state.
-bool is_gentle(real distance, real energy_change, real energy) {
-  return distance * length_of(energy) <= 1000 * std::abs(energy_change);
-}
-
-/// The energy to take back beside the step's own defect.
-struct Debt {
-  real owed = 0;         ///< without a root for this, the step is skipped
-  real optional = 0;     ///< taken back only if that is gentle
-  real kept = 0;         ///< what stays carried if `optional` is not
-  bool leaking = false;  ///< a problem that was declared conservative is not
-};
-
-Debt assess(const EnergyLedger& ledger, bool pinned, real energy, real physics, bool tiny_defect) {
-  const real noise = round_off_of(energy);
-  Debt debt;
-  debt.owed = ledger.carried;
-  if (pinned) {
-    const real residue = energy - ledger.pinned - ledger.carried;
-    debt.leaking = std::abs(residue) > far_beyond_round_off() * std::abs(ledger.pinned) + noise &&
-                   std::abs(physics) > 4 * noise;
-    if (debt.leaking) {
-      debt.owed += residue;
-      return debt;
-    }
-    if (std::abs(residue) > 4 * noise) debt.optional = residue;
-  }
-  if (tiny_defect || std::abs(debt.owed) <= 8 * noise) {
-    debt.optional += debt.owed;
-    debt.kept = debt.owed;
-    debt.owed = 0;
-  }
-  return debt;
-}
-
 }  // namespace
 
-void EnergyLedger::observe(real energy, bool may_jump) {
-  const real allowed = far_beyond_round_off() * std::abs(expected) + kTiny;
-  if (!started || (may_jump && std::abs(energy - expected) > allowed)) {
-    *this = EnergyLedger();
-    started = true;
-    pinned = energy;
+void EnergyStep::measure(const Step& step, const Memory& memory, bool wary) {
+  // The state costs a memory stream, and most steps need only the size of the energy, to tell what
+  // round-off is.
+  measured_ = wary || !memory.ledger.started() || settings_.conservative || step.may_jump ||
+              4 * memory.travelled * memory.travelled >= memory.ledger[0].value;
+  Alarms alarms = step.alarms;
+  sums_ = space_.sums(scheme_, step.vectors, measured_, step.scratch, alarms);
+  if (alarms.any()) raise_alarms(alarms, step);
+  if (!std::isfinite(sums_.alpha + sums_.beta + sums_.defect + sums_.bb + sums_.xx)) {
+    fail_not_finite(step);
   }
-  travelled = 0;
 }
 
-bool must_measure(const EnergyLedger& ledger, const EnergyRules& rules, const Step& step) {
-  return !ledger.started || rules.pinned || step.may_jump ||
-         4 * ledger.travelled * ledger.travelled >= ledger.expected;
+/// What moving the table's own result by h epsilon K adds to the energy, in a measured step.
+real EnergyStep::change_by(real epsilon, const Step& step) const {
+  const real shift = step.h * epsilon;
+  const real end_k = step.at_end ? sums_.xk : sums_.xk + step.h * sums_.bk;
+  return shift * (2 * end_k + shift * sums_.alpha);
 }
 
-Outcome correct_energy(const Sums& sums, bool measured, const Step& step, const EnergyRules& rules,
-                       EnergyLedger& ledger) {
+/// Strikes the balance, and starts the ledger if the state is a new one.
+EnergyStep::Balance EnergyStep::open(const Step& step, Memory& memory) const {
   const real h = step.h;
-  const real defect = h * (h * sums.defect);
-  // The products of the start u, and of the table's own result u + h B, with B and K.
-  const real start_b = step.at_end ? sums.xb - h * sums.bb : sums.xb;
-  const real end_k = step.at_end ? sums.xk : sums.xk + h * sums.bk;
-  const real gain = h * (2 * start_b + h * sums.bb);
-  const real energy = !measured ? ledger.expected : step.at_end ? sums.xx - gain : sums.xx;
-  if (measured) ledger.observe(energy, step.may_jump);
+  Ledger& ledger = memory.ledger;
+  const real known = ledger[0].value;
+  const real defect = h * (h * sums_.defect);
+  if (!measured_) return {known, 0, defect, round_off_of(known)};
 
-  const real noise = round_off_of(energy);
-  const bool tiny_defect = std::abs(defect) <= noise;
-  const Debt debt = assess(ledger, rules.pinned, energy, gain - defect, tiny_defect);
-  const auto root = [&](real repaid) -> std::optional<real> {
-    const real constant = repaid == 0 ? sums.defect : sums.defect + repaid / h / h;
-    if (!rules.relaxation) return small_root(sums.alpha, sums.beta, constant);
-    const std::optional<real> found = relaxation_root(sums.alpha, sums.beta, constant);
-    // At a steady state gamma is noise, and must not move the time.
-    return found && tiny_defect && std::abs(*found) > real(0.125) ? std::nullopt : found;
-  };
-  const auto distance = [&](real epsilon) { return std::abs(h * epsilon) * length_of(sums.alpha); };
+  const real gain = h * (2 * sums_.xb + (step.at_end ? -h : h) * sums_.bb);
+  const real start = step.at_end ? sums_.xx - gain : sums_.xx;
+  const bool jumped = step.may_jump && std::abs(start - known) > jump_level(round_off_of(known));
+  if (!ledger.started() || jumped) ledger.start(&start, settings_);
+  memory.travelled = 0;
+  return {start, gain - defect, defect, round_off_of(start)};
+}
+
+Outcome EnergyStep::decide(const Step& step, Memory& memory) const {
+  const real h = step.h;
+  Ledger& ledger = memory.ledger;
+  const auto [energy, physics, defect, noise] = open(step, memory);
+  if (settings_.method == RFRK_NONE) {
+    // The sums only served to check the values, and the state needs that once.
+    ledger.close(0, 1, 0);
+    return {Choice::idle};
+  }
+  const real carried = ledger[0].carried;
+  const Debt debt = ledger.debt(energy, physics, defect, noise);
+  Outcome outcome;
+  Facts facts;
+  facts.negligible = std::abs(defect) <= noise && !debt.leaking;
+
+  // alpha eps^2 + beta eps + S(b) = 0
+  const Line along_k{sums_.alpha, sums_.beta, sums_.defect, h, settings_.relaxation()};
+  std::optional<Move> move = move_along(along_k, debt, energy, std::abs(defect) <= noise);
 
   // Weights that change by more than their own size would hold the energy by faking the solution.
-  const bool hopeless = debt.leaking && std::abs(debt.owed) > h * (h * sums.bb);
-  std::optional<real> epsilon = hopeless ? std::nullopt : root(debt.owed);
-  real carried = debt.kept;
-  if (debt.optional != 0 && (epsilon || tiny_defect)) {
-    const std::optional<real> all = root(debt.owed + debt.optional);
-    if (all && is_gentle(distance(*all - epsilon.value_or(0)), debt.optional, energy)) {
-      epsilon = all;
-      carried = 0;
-    }
+  if (debt.leaking && std::abs(debt.owed) > h * (h * sums_.bb)) move.reset();
+  if (debt.leaking) outcome.cause = "no real correction holds the pinned energy";
+  const bool flips = move && !scheme_.keeps_signs(move->x);
+  if (flips && measured_ && !settings_.conservative &&
+      reverses(physics, physics + defect + change_by(move->x, step) + carried, 4 * noise)) {
+    move.reset();
+    facts.negligible = false;
+    outcome.cause = kNoMonotoneCorrection;
   }
-  const auto change_with = [&](real shift) {
-    return gain + shift * (2 * end_k + shift * sums.alpha);
-  };
-  const bool flips = epsilon && !rules.scheme.keeps_signs(*epsilon);
-  const bool reverses = flips && measured && !rules.pinned && gain - defect < -4 * noise &&
-                        change_with(h * *epsilon) + ledger.carried > 4 * noise;
-  if (reverses) epsilon.reset();
   // A hook adds to a state that is rounded already, where a change below an ulp would be lost,
   // step after step. It waits until the carried defect is large enough to register.
-  const bool lost = epsilon && step.at_end && std::abs(defect + ledger.carried) <= 4 * noise &&
-                    distance(*epsilon) <= 2 * kEps * length_of(energy);
-
-  Outcome outcome;
-  if (epsilon && !lost) {
-    outcome.epsilon = *epsilon;
-    ledger.carried = carried;
-  } else {
-    const bool harmless = lost || (tiny_defect && !debt.leaking && !reverses);
-    if (reverses) outcome.cause = kNoMonotoneCorrection;
-    outcome.kind = harmless ? Outcome::Kind::idle : Outcome::Kind::skipped;
-    if (debt.leaking) outcome.cause = "no real correction holds the pinned energy";
-    outcome.physical = !rules.pinned && rivals_defect(gain - defect, defect);
-    ledger.carried += defect;
+  if (move && step.at_end && std::abs(defect + carried) <= 4 * noise &&
+      move->length <= 2 * kEps * length_of(energy)) {
+    move.reset();
+    facts.negligible = true;
   }
-  if (measured) ledger.expected = energy + change_with(h * outcome.epsilon);
-  ledger.travelled += std::abs(h) * length_of(sums.bb) + distance(outcome.epsilon);
+
+  if (move) facts.usual = move->length;
+  outcome.kind = choose(facts);
+  outcome.physical = !settings_.conservative && rivals_defect(physics, defect);
+  const Move taken = move.value_or(Move{0, 0, carried + defect});
+  outcome.epsilon = taken.x;
+  ledger.close(0, measured_ ? energy + (physics + defect + change_by(taken.x, step)) : energy,
+               taken.carried);
+  memory.travelled += std::abs(h) * length_of(sums_.bb) + taken.length;
   // Only a measured step can tell a loss from a gain.
-  if (flips) ledger.travelled = std::numeric_limits<real>::infinity();
+  if (flips) memory.travelled = std::numeric_limits<real>::infinity();
   return outcome;
 }
 
-Outcome restore_energy(const real* gram, EnergyLedger& ledger) {
+Outcome restore_energy(const real* gram, Ledger& ledger) {
   const real dd = gram[packed(0, 0)];
   const real energy = gram[packed(1, 1)];
-  const real excess = energy - ledger.pinned;
+  const real excess = ledger.excess(0, energy, 0);
   const real noise = round_off_of(energy);
-  const bool new_defect = std::abs(excess - ledger.carried) > 64 * noise;
+  const bool new_defect = std::abs(excess - ledger[0].carried) > 64 * noise;
 
-  Outcome outcome;
+  Facts facts;
   const std::optional<real> root = small_root(dd, 2 * gram[packed(1, 0)], excess);
-  if (root && std::abs(excess) > 4 * noise &&
-      (new_defect || is_gentle(std::abs(*root) * length_of(dd), excess, energy))) {
-    outcome.epsilon = *root;
-    ledger.carried = 0;
-  } else {
-    outcome.kind = !root && new_defect ? Outcome::Kind::skipped : Outcome::Kind::idle;
-    ledger.carried = excess;
+  const real length = std::abs(root.value_or(0)) * length_of(dd);
+  if (root && std::abs(excess) > 4 * noise && (new_defect || is_gentle(length, excess, energy))) {
+    facts.usual = length;
   }
-  ledger.expected = ledger.pinned + ledger.carried;
-  return outcome;
+  facts.negligible = root || !new_defect;
+  const real carried = facts.usual ? 0 : excess;
+  ledger.close(0, ledger[0].held + carried, carried);
+  return {choose(facts), facts.usual ? root.value_or(0) : 0};
 }
 
 }  // namespace rfrk::detail

@@ -111,13 +111,9 @@ bool NewtonSystem::may_be_noise(const real* residual) const {
   return true;
 }
 
-bool NewtonSystem::is_harmless(const real* residual, const real* before) const {
-  for (int i = 0; i < m_; ++i) {
-    const RoundOff& level = round_off_[i];
-    const bool unchanged = std::abs(residual[i] - before[i]) <= 4 * level.usual;
-    if (!unchanged && !(std::abs(residual[i]) <= level.worst)) return false;
-  }
-  return true;
+bool NewtonSystem::is_harmless(int i, real residual, real before) const {
+  const RoundOff& level = round_off_[i];
+  return std::abs(residual - before) <= 4 * level.usual || std::abs(residual) <= level.worst;
 }
 
 real NewtonSystem::jump(int i, real value) const {

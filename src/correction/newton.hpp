@@ -41,7 +41,7 @@ class NewtonSystem {
   [[nodiscard]] bool may_be_noise(const real* residual) const;
 
   /// Whether the residual may be noise, or else differs from `before` by round-off alone.
-  [[nodiscard]] bool is_harmless(const real* residual, const real* before) const;
+  [[nodiscard]] bool is_harmless(int i, real residual, real before) const;
 
   /// The change in functional i, now at `value`, that only a replaced state explains.
   [[nodiscard]] real jump(int i, real value) const;

@@ -40,6 +40,7 @@ void Correction::check_invariants_fit(const Settings& settings) const {
 
 void Correction::invalidate() {
   functionals_.reset();
+  energy_.reset();
   scheme_.reset();
 }
 
@@ -88,7 +89,7 @@ void Correction::set_multipliers(int stages, const real* k) {
 
 void Correction::set_dot_product(RFRKDotProdFn dot, void* data) {
   space_.set_callback(dot, data);
-  memory_.energy = pending_.energy = EnergyLedger();
+  if (!has_functionals()) restart();
 }
 
 void Correction::set_weights(N_Vector weights) {
@@ -99,7 +100,7 @@ void Correction::set_weights(N_Vector weights) {
     }
   }
   space_.set_weights(weights);
-  memory_.energy = pending_.energy = EnergyLedger();
+  if (!has_functionals()) restart();
 }
 
 void Correction::set_conservative(bool enabled) {
@@ -114,8 +115,7 @@ void Correction::set_max_skipped(int in_a_row) {
   if (in_a_row < 0) {
     fail(ARK_ILL_INPUT, "the limit on skipped steps is %d; it must not be negative", in_a_row);
   }
-  max_skipped_ = in_a_row;
-  own_limit_ = true;
+  tally_.set_limit(in_a_row);
 }
 
 void Correction::set_entropy(Functional entropy) {

@@ -4,11 +4,11 @@
 
 namespace rfrk::detail {
 
-void fail_ranks_differ(const char* kind, const Step& step) {
+void fail_ranks_differ(const char* kind, real t) {
   fail(RFRK_CALLBACK_FAIL,
        "the ranks got different values from the %s callback in the step from t = %g; it must "
        "return the sum over all ranks",
-       kind, shown(step.t));
+       kind, shown(t));
 }
 
 void raise_alarms(const Alarms& alarms, const Step& step) {
@@ -20,7 +20,7 @@ void raise_alarms(const Alarms& alarms, const Step& step) {
     fail(RFRK_CALLBACK_FAIL, "the inner product callback failed in the step from t = %g",
          shown(step.t));
   }
-  if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ("inner product", step);
+  if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ("inner product", step.t);
   if (alarms.has(Alarm::stage_changed)) {
     fail(RFRK_BAD_STAGES,
          "a stage state was changed in the step from t = %g, by a limiter or an outer "

@@ -3,6 +3,8 @@
 
 #include <optional>
 
+#include "correction/choice.hpp"
+#include "correction/ledger.hpp"
 #include "vector/space.hpp"
 
 namespace rfrk::detail {
@@ -38,14 +40,17 @@ struct Step {
   Alarms alarms;
 };
 
-struct Outcome {
-  enum class Kind {
-    corrected,
-    idle,    ///< left alone, with nothing beyond round-off to correct
-    skipped  ///< left alone, for want of a root
-  };
+/// What the correction remembers from one step to the next.
+struct Memory {
+  Ledger ledger;
+  bool stale = false;  ///< the last step ended outside the domain, so the ledger's values are older
+  real travelled = 0;  ///< a bound on how far the state has moved since its energy was measured
+};
 
-  Kind kind = Kind::corrected;
+struct Outcome {
+  using Kind = Choice;
+
+  Choice kind = Choice::corrected;
   real epsilon = 0;
 
   /// The corrected state, if finding the correction has formed it already.
@@ -58,19 +63,13 @@ struct Outcome {
   bool physical = false;
 };
 
-inline bool rivals_defect(real physics, real defect) {
-  return 16 * std::abs(physics) > std::abs(defect);
-}
-
-/// Past the stability limit, a dissipative problem still has roots. But they make a weight
-/// negative, and so turn the problem's loss into a gain.
 inline constexpr const char* kNoMonotoneCorrection = "no real correction that keeps a loss a loss";
 
 /// Fails if any rank raised an alarm that ends the step.
 void raise_alarms(const Alarms& alarms, const Step& step);
 
 /// Fails because a callback of this kind returned only its rank's share.
-[[noreturn]] void fail_ranks_differ(const char* kind, const Step& step);
+[[noreturn]] void fail_ranks_differ(const char* kind, real t);
 
 /// Fails because of values that are not finite.
 [[noreturn]] void fail_not_finite(const Step& step);

@@ -110,8 +110,7 @@ void MultirateHook::before_interval(real t, N_Vector yout) {
   real energy = 0;
   measuring.energy_gram(&state, 1, correction().space().work(kNearby), &energy, step.alarms);
   raise_alarms(step.alarms, step);
-  correction().energy().observe(energy, true);
-  correction().energy().expected = energy;
+  correction().observe_energy(energy);
   start_seen_ = true;
 }
 

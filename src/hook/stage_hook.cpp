@@ -87,7 +87,7 @@ int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
 
 /// Here the stage's state is at hand, which the correction would have to form again.
 void StageHook::take_entropy_rate(StageLog::Call& call, N_Vector y, void* user_data) {
-  FunctionalCorrector* corrector = correction().rate_taker();
+  auto* corrector = correction().rate_taker();
   Space& space = correction().space();
   if (corrector == nullptr || space.traits().hides_size()) return;
   // Between attempts the application may resize, so the ranks settle that once within each.

@@ -3,6 +3,7 @@
 
 #include <rfrk/rfrk.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -21,6 +22,10 @@ inline real half_precision() { return std::sqrt(kEps); }
 inline real far_beyond_round_off() {
   static const real level = std::cbrt(kEps * kEps);
   return level;
+}
+
+inline bool all_finite(const real* values, int count) {
+  return std::all_of(values, values + count, [](real x) { return std::isfinite(x); });
 }
 
 /// For printf's %g, whatever the precision.

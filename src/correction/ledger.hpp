@@ -1,0 +1,60 @@
+// The first question of a correction: what should each quantity be after this step?
+#pragma once
+
+#include <vector>
+
+#include "correction/settings.hpp"
+
+namespace rfrk::detail {
+
+/// The books of one quantity: the energy, an entropy or an invariant.
+struct Account {
+  real value = 0;    ///< at the end of the last step that measured it
+  real carried = 0;  ///< what the integrator has added, and no step has taken back yet
+  real held = 0;     ///< the value at the last start
+};
+
+/// What a move of the energy should take back beside the step's own defect.
+struct Debt {
+  real owed = 0;         ///< a move that cannot is no move
+  real optional = 0;     ///< so near round-off that it is worth a gentle move only
+  real kept = 0;         ///< what stays carried if `optional` is not taken back
+  bool leaking = false;  ///< a problem that was declared conservative is not
+};
+
+class Ledger {
+ public:
+  void resize(int quantities) { accounts_.resize(quantities); }
+  [[nodiscard]] const Account& operator[](int i) const { return accounts_[i]; }
+
+  [[nodiscard]] bool started() const { return started_; }
+  void restart() { started_ = false; }
+
+  /// Opens the books on a state with these values.
+  void start(const real* values, const Settings& settings);
+
+  /// By how much `value` is too high after a step in which the problem added `physics`.
+  [[nodiscard]] real excess(int i, real value, real physics) const {
+    const Account& account = accounts_[i];
+    return held_ ? value - account.held : (value - account.value) - physics + account.carried;
+  }
+
+  /// For a step whose defect is known without measuring its end. `value` is that of its start.
+  [[nodiscard]] Debt debt(real value, real physics, real defect, real noise) const;
+
+  /// Ends a step.
+  void close(int i, real value, real carried) {
+    accounts_[i].value = value;
+    accounts_[i].carried = carried;
+  }
+
+ private:
+  bool started_ = false;
+  bool held_ = false;
+  std::vector<Account> accounts_{1};
+};
+
+/// The change in a quantity with this round-off that only a replaced state explains.
+inline real jump_level(real noise) { return far_beyond_round_off() / kEps * noise; }
+
+}  // namespace rfrk::detail
