@@ -55,10 +55,15 @@ add_library(rfrk
   stepper/stepper_evolve.cpp
   stepper/sun_stepper.cpp
   support/error.cpp
+  vector/layout.cpp
   vector/owned_vector.cpp
   vector/portable.cpp
+  vector/ranks.cpp
   vector/space.cpp
+  vector/space_measure.cpp
+  vector/space_ranks.cpp
   vector/stock.cpp
+  vector/threads.cpp
   vector/traits.cpp
   vector/tuned.cpp
 )

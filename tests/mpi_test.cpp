@@ -6,40 +6,18 @@
 #include "problems/multirate.hpp"
 #include "problems/wave.hpp"
 #include "support/checks.hpp"
+#include "support/ranks.hpp"
 #include "support/vectors.hpp"
-
-namespace {
-long reductions = 0;
-}
 
 // NOLINTNEXTLINE(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
 extern "C" int MPI_Allreduce(const void* in, void* out, int count, MPI_Datatype type, MPI_Op op,
                              MPI_Comm comm) {
-  ++reductions;
+  ++problems::reductions;
   return PMPI_Allreduce(in, out, count, type, op, comm);
 }
 
 namespace problems {
 namespace {
-
-bool is_last_rank() { return MpiSession::rank() == MpiSession::size() - 1; }
-
-/// Uneven, with nothing on rank 1.
-Partition uneven(Index cells) { return Partition::distributed(cells, {3, 0, 1, 5}); }
-
-/// This rank's part of a serial solution.
-std::vector<real> own_part(const std::vector<real>& whole, const Problem& problem) {
-  const Index width = static_cast<Index>(whole.size()) / problem.partition().cells();
-  const auto first = whole.begin() + problem.partition().first() * width;
-  return {first, first + problem.size()};
-}
-
-template <class Call>
-long reductions_in(Call call) {
-  const long before = reductions;
-  call();
-  return reductions - before;
-}
 
 struct Variant {
   VectorKind kind;
@@ -47,13 +25,19 @@ struct Variant {
   RFRKVectorPath asked;
   RFRKVectorPath expected;
 };
-const std::array<Variant, 6> kVariants = {{
+const std::array<Variant, 12> kVariants = {{
     {VectorKind::stock, 1, RFRK_PATH_TUNED, RFRK_PATH_TUNED},
     {VectorKind::stock, 1, RFRK_PATH_PORTABLE, RFRK_PATH_PORTABLE},
     {VectorKind::plus_x, 1, RFRK_PATH_TUNED, RFRK_PATH_TUNED},
     {VectorKind::plus_x, 2, RFRK_PATH_TUNED, RFRK_PATH_TUNED},
     {VectorKind::plus_x, 1, RFRK_PATH_PORTABLE, RFRK_PATH_PORTABLE},
-    {VectorKind::mpi_many, 1, RFRK_PATH_TUNED, RFRK_PATH_PORTABLE},
+    {VectorKind::mpi_many, 1, RFRK_PATH_TUNED, RFRK_PATH_TUNED},
+    {VectorKind::mpi_many, 1, RFRK_PATH_PORTABLE, RFRK_PATH_PORTABLE},
+    {VectorKind::mpi_nested, 1, RFRK_PATH_TUNED, RFRK_PATH_TUNED},
+    {VectorKind::many_parallel, 1, RFRK_PATH_TUNED, RFRK_PATH_TUNED},
+    {VectorKind::many_parallel, 1, RFRK_PATH_PORTABLE, RFRK_PATH_PORTABLE},
+    {VectorKind::with_local_dot, 1, RFRK_PATH_TUNED, RFRK_PATH_PORTABLE},
+    {VectorKind::many_local, 1, RFRK_PATH_TUNED, RFRK_PATH_PORTABLE},
 }};
 
 class Mpi : public EachFrontEnd {};
@@ -75,7 +59,8 @@ TEST_P(Mpi, EveryVectorAgreesWithSerialAtOneReductionAStep) {
       EXPECT_EQ(RFRKSetConservative(on.run.rf(), pinned), 0);
       EXPECT_EQ(on.path(), variant.expected);
       // ARKODE itself takes one norm a step.
-      const long per_step = is_hook() ? 2 : 1;
+      const long norm = reductions_in([&] { N_VWrmsNorm(on.run.y(), on.run.y()); });
+      const long per_step = is_hook() ? 1 + norm : 1;
       EXPECT_EQ(reductions_in([&] { on.run.step(1 + kSteps); }), per_step * (1 + kSteps));
       EXPECT_LE(distance(on.entries(), own_part(state_of(serial, whole), problem)), 1e-12);
     }

@@ -1,4 +1,7 @@
 // The two vector paths, and the three ways to give an inner product.
+#include <nvector/nvector_manyvector.h>
+#include <nvector/nvector_serial.h>
+
 #include <numeric>
 
 #include "problems/euler.hpp"
@@ -32,6 +35,15 @@ RFRKVectorPath path_of(const Integrator& run) {
   return path;
 }
 
+constexpr std::array<std::pair<VectorKind, RFRKVectorPath>, 6> kKinds = {{
+    {VectorKind::many, RFRK_PATH_TUNED},
+    {VectorKind::threaded, RFRK_PATH_TUNED},
+    {VectorKind::nested, RFRK_PATH_TUNED},
+    {VectorKind::mixed, RFRK_PATH_PORTABLE},
+    {VectorKind::minimal, RFRK_PATH_PORTABLE},
+    {VectorKind::opaque, RFRK_PATH_PORTABLE},
+}};
+
 class Vectors : public EachFrontEnd {
  protected:
   void SetUp() override { weighing = &wave; }
@@ -56,15 +68,19 @@ TEST_P(Vectors, EveryKindAgreesWithTheTunedPath) {
       const auto tuned = solve(VectorKind::stock, RFRK_PATH_TUNED, RFRK_PATH_TUNED);
       EXPECT_LE(distance(solve(VectorKind::stock, RFRK_PATH_PORTABLE, RFRK_PATH_PORTABLE), tuned),
                 1e-13);
-      for (const VectorKind kind : {VectorKind::many, VectorKind::minimal, VectorKind::opaque}) {
-        EXPECT_LE(distance(solve(kind, RFRK_PATH_TUNED, RFRK_PATH_PORTABLE), tuned), 1e-13)
+      EXPECT_LE(distance(solve(VectorKind::many, RFRK_PATH_PORTABLE, RFRK_PATH_PORTABLE), tuned),
+                1e-13);
+      for (const auto& [kind, path] : kKinds) {
+        // The pthreads vector starts its threads for each operation.
+        if ((kind == VectorKind::nested || kind == VectorKind::threaded) && table != kRk4) continue;
+        EXPECT_LE(distance(solve(kind, RFRK_PATH_TUNED, path), tuned), 1e-13)
             << table << ", kind " << static_cast<int>(kind);
       }
     }
   }
 }
 
-TEST_P(Vectors, AnEntropyWorksOnThePortablePath) {
+TEST_P(Vectors, AnEntropyWorksOnPartsAndOnThePortablePath) {
   Euler problem(48);
   const auto solve = [&](VectorKind kind) {
     RunOn on(kind, problem, with(problem.step()));
@@ -127,6 +143,70 @@ TEST_P(Vectors, AnOverriddenDotProductOfAStockVectorIsUsed) {
     ASSERT_EQ(RFRKSetWeights(run.rf(), wave.weights(run.y())), 0);
     EXPECT_LE(energy_drift(run, wave, 100), 1e-14);
   }
+}
+
+TEST_P(Vectors, AnOverriddenDotProductOfAPartIsUsed) {
+  const auto tripled = [](N_Vector x, N_Vector y) { return 3 * N_VDotProd_Serial(x, y); };
+  AdHoc problem({1, 0, 0, 1}, [](real, const real* u, real* f) {
+    for (const int i : {0, 2}) {
+      f[i] = -(1 + i) * u[i + 1];
+      f[i + 1] = (1 + i) * u[i];
+    }
+  });
+  RunOn on(VectorKind::many, problem, with(0.1));
+  N_VGetSubvector_ManyVector(on.run.y(), 1)->ops->nvdotprod = tripled;
+  const auto energy = [&](long double weight) {
+    return [&on, weight] {
+      const std::vector<real> u = on.entries();
+      return u[0] * u[0] + u[1] * u[1] + weight * (u[2] * u[2] + u[3] * u[3]);
+    };
+  };
+  EXPECT_LE(largest_drift(on.run, 30, energy(3)), 1e-14);
+  EXPECT_EQ(on.path(), RFRK_PATH_PORTABLE);
+
+  ASSERT_EQ(RFRKSetWeights(on.run.rf(), make_weights(problem, on.run.y())), 0);
+  EXPECT_LE(largest_drift(on.run, 30, energy(1)), 1e-14);
+  EXPECT_EQ(on.path(), RFRK_PATH_TUNED);
+}
+
+TEST_P(Vectors, ALocalProductServesASerialRunAndNullRestoresTheDefault) {
+  Integrator run(wave, with(wave.step()));
+  ASSERT_EQ(RFRKSetLocalDotProdFn(run.rf(), weighted_callback, nullptr, &wave), 0);
+  EXPECT_LE(energy_drift(run, wave, 50), 1e-14);
+  ASSERT_EQ(RFRKSetLocalDotProdFn(run.rf(), nullptr, nullptr, nullptr), 0);
+  EXPECT_GT(energy_drift(run, wave, 50), 1e-8);
+  EXPECT_EQ(path_of(run), RFRK_PATH_TUNED);
+
+  const RFRKSumFn broken = [](real*, int, void*) { return 7; };
+  ASSERT_EQ(RFRKSetLocalDotProdFn(run.rf(), weighted_callback, broken, &wave), 0);
+  EXPECT_TRUE(failed(run.step(), run.rf(), RFRK_CALLBACK_FAIL, "RFRKSetLocalDotProdFn returned 7"));
+}
+
+TEST_P(Vectors, AResizeThatChangesThePartsIsFollowed) {
+  for (const RFRKVectorPath path : {RFRK_PATH_TUNED, RFRK_PATH_PORTABLE}) {
+    Burgers problem(40);
+    RunOn on(VectorKind::nested, problem, with(0.005));
+    ASSERT_EQ(RFRKSetVectorPath(on.run.rf(), path), 0);
+    ASSERT_EQ(on.run.step(2), 0);
+    ASSERT_EQ(on.run.resize(make_vector(VectorKind::many, problem, on.context)), 0);
+    EXPECT_LE(largest_drift(on.run, 5, [&] { return N_VDotProd(on.run.y(), on.run.y()); }), 1e-14);
+  }
+}
+
+TEST_P(Vectors, ARightHandSideMayReplaceItsOutputsArrayIfItRespectsOwnership) {
+  const ARKRhsFn replacing = [](real t, N_Vector y, N_Vector f, void* self) {
+    if (NV_OWN_DATA_S(f)) std::free(NV_DATA_S(f));
+    NV_DATA_S(f) = static_cast<real*>(std::malloc(NV_LENGTH_S(f) * sizeof(real)));
+    NV_OWN_DATA_S(f) = SUNTRUE;
+    return Problem::rhs(t, y, f, self);
+  };
+  Burgers problem(2000, Burgers::Start::ripples);
+  const Context context;
+  Integrator run(replacing, &problem, problem.state(context), context, with(problem.dx()));
+  Integrator same(problem, with(problem.dx()));
+  EXPECT_LE(energy_drift(run, problem, 10), 1e-14);
+  ASSERT_EQ(same.step(10), 0);
+  EXPECT_LE(distance(state_of(run, problem), state_of(same, problem)), 1e-13);
 }
 
 TEST_P(Vectors, ThePortablePathTakesAboutAsManyProductsAsStages) {
@@ -192,6 +272,18 @@ TEST(LongVectors, EveryTableAgreesWithOnePeriodOnItsOwn) {
       EXPECT_LE(distance(state_of(run, problem), repeated), 1e-14) << table;
     }
   }
+}
+
+TEST(LongVectors, PartsAndThreadsAgreeWithOneArray) {
+  Burgers problem(64 * 24593, Burgers::Start::ripples);
+  const auto solve = [&](VectorKind kind) {
+    RunOn on(kind, problem, {FrontEnd::stepper, kRk4, problem.dx()});
+    EXPECT_EQ(on.run.step(2), 0);
+    return on.entries();
+  };
+  const std::vector<real> whole = solve(VectorKind::stock);
+  EXPECT_LE(distance(solve(VectorKind::nested), whole), 1e-14);
+  EXPECT_LE(distance(solve(VectorKind::threaded), whole), 1e-14);
 }
 
 TEST(LongVectors, TheSumsStayGoodAtFourMillionEntries) {

@@ -46,6 +46,9 @@ typedef enum { RFRK_PATH_TUNED, RFRK_PATH_PORTABLE } RFRKVectorPath;
 /* Stores the inner product of x and y, summed over all ranks. Returns 0 on success. */
 typedef int (*RFRKDotProdFn)(N_Vector x, N_Vector y, sunrealtype* result, void* data);
 
+/* Replaces each of `count` numbers by its sum over all ranks. Returns 0 on success. */
+typedef int (*RFRKSumFn)(sunrealtype* numbers, int count, void* data);
+
 /* A functional of the whole state, and its gradient with respect to N_VDotProd. Both return 0 on
  * success, a positive value if y is outside the functional's domain, and a negative one to end
  * the run. These are the signatures of ARKRelaxFn and ARKRelaxJacFn. */
@@ -68,6 +71,11 @@ RFRK_EXPORT int RFRKGetMultipliers(RFRK rf, int* stages, sunrealtype* k);
  * weights, in sum(w x y), must be positive and are copied; set them again after a resize. */
 RFRK_EXPORT int RFRKSetDotProdFn(RFRK rf, RFRKDotProdFn dot, void* data);
 RFRK_EXPORT int RFRKSetWeights(RFRK rf, N_Vector weights);
+
+/* Replaces the inner product too, by one in two halves, so that a step takes one reduction. `local`
+ * stores only this rank's share; it may exchange a halo. A NULL `sum` uses the vector's own
+ * reduction or communicator. Both get `data`. A NULL `local` restores N_VDotProd. */
+RFRK_EXPORT int RFRKSetLocalDotProdFn(RFRK rf, RFRKDotProdFn local, RFRKSumFn sum, void* data);
 
 /* Declares the problem conservative, so that round-off does not pile up: the energy or entropy is
  * pinned to its value at the last start, reset or resize. Switching it on counts as a start. A hook

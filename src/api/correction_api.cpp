@@ -37,6 +37,11 @@ int RFRKSetDotProdFn(RFRK rf, RFRKDotProdFn dot, void* data) {
   return on_correction(rf, __func__, [&](Correction& c) { c.set_dot_product(dot, data); });
 }
 
+int RFRKSetLocalDotProdFn(RFRK rf, RFRKDotProdFn local, RFRKSumFn sum, void* data) {
+  return on_correction(rf, __func__,
+                       [&](Correction& c) { c.set_local_dot_product(local, sum, data); });
+}
+
 int RFRKSetWeights(RFRK rf, N_Vector weights) {
   return on_correction(rf, __func__, [&](Correction& c) { c.set_weights(weights); });
 }

@@ -78,6 +78,7 @@ void Correction::restart() {
 }
 
 void Correction::clear_statistics() {
+  space_.clear_reductions();
   kept_.statistics = pending_.statistics = Statistics();
   work_ = FunctionalWork();
   tally_.clear();
@@ -110,6 +111,7 @@ void Correction::report(Report& report) const {
                                               : "energy");
   report.add("Vector path", space_.tuned() ? "tuned" : "portable");
   if (space_.tuned()) report.add("Kernels", space_.path_name());
+  report.add("Reductions", space_.reductions());
   const bool off = settings_.method == RFRK_NONE;
   report.add("Corrected steps", off ? 0 : statistics.steps - statistics.skipped);
   report.add("Skipped steps", statistics.skipped);

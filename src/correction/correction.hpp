@@ -25,6 +25,7 @@ class Correction {
   void set_method(RFRKMethod method);
   void set_multipliers(int stages, const real* k);
   void set_dot_product(RFRKDotProdFn dot, void* data);
+  void set_local_dot_product(RFRKDotProdFn local, RFRKSumFn sum, void* data);
   void set_weights(N_Vector weights);
   void set_conservative(bool enabled);
   void set_max_skipped(int in_a_row);

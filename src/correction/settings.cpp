@@ -103,6 +103,11 @@ void Correction::set_weights(N_Vector weights) {
   if (!has_functionals()) restart();
 }
 
+void Correction::set_local_dot_product(RFRKDotProdFn local, RFRKSumFn sum, void* data) {
+  space_.set_local_callback(local, sum, data);
+  if (!has_functionals()) restart();
+}
+
 void Correction::set_conservative(bool enabled) {
   if (enabled == settings_.conservative) return;
   Settings next = settings_;

@@ -1,5 +1,6 @@
 #include "correction/step.hpp"
 
+#include "correction/front_end.hpp"
 #include "support/error.hpp"
 
 namespace rfrk::detail {
@@ -13,6 +14,7 @@ void fail_ranks_differ(const char* kind, real t) {
 
 void raise_alarms(const Alarms& alarms, const Step& step) {
   if (alarms.has(Alarm::rhs_failed)) {
+    if (alarms.rhs_code != 0) fail_rhs(alarms.rhs_code, alarms.rhs_time);
     fail(ARK_RHSFUNC_FAIL, "the right-hand side failed on some rank in the step from t = %g",
          shown(step.t));
   }

@@ -132,7 +132,11 @@ void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
   const int code = call_rhs(t, y, slope, user_data_);
   if (code == 0 && forcing_.count > 0) add_forcing(t, slope);
   if (code == 0) return;
-  if (!space().traits().distributed) fail_rhs(code, t);
+  if (!space().has_peers()) fail_rhs(code, t);
+  if (!space().traits().distributed && alarms.rhs_code == 0) {
+    alarms.rhs_code = code;
+    alarms.rhs_time = t;
+  }
   // The other ranks may be waiting in the next stage's halo exchange, so this one goes on to the
   // step's reduction, which tells them.
   alarms.set(Alarm::rhs_failed);

@@ -5,8 +5,8 @@
 #include <memory>
 
 #include "method/scheme.hpp"
+#include "vector/layout.hpp"
 #include "vector/owned_vector.hpp"
-#include "vector/stock.hpp"
 
 namespace rfrk::detail {
 
@@ -85,7 +85,8 @@ class Backend {
   virtual void gram(const N_Vector* vectors, int count, const Metric& metric, N_Vector scratch,
                     real* result) = 0;
 
-  /// The vector's own product of `left` with each of `vectors`.
+  /// The vector's own product of `left` with each of `vectors`. A hook may call this before it has
+  /// followed a resize, and gets NaN if that has changed the parts of a many-vector.
   virtual void dots(N_Vector left, const N_Vector* vectors, int count, real* result) = 0;
 
   /// The sum of (x y)^2 over the entries.
@@ -132,6 +133,13 @@ class Backend {
   /// The code of the inner product callback's latest failure since this was last called, or 0.
   virtual int take_callback_failure() { return 0; }
 
+  /// How many reductions may have hidden in its products so far.
+  [[nodiscard]] virtual long collectives() const { return 0; }
+
+  /// For a rank that cannot measure its step, but must make the calls that the others make. Until
+  /// this is called with null, each product is that of `v` with itself, and no vector is changed.
+  virtual void stand_in(N_Vector /*v*/) {}
+
  protected:
   /// sums() notes here where it has left each of the scheme's spans, if it has formed them.
   void keep_span(N_Vector span) { spans_[kept_++] = span; }
@@ -141,10 +149,19 @@ class Backend {
   int kept_ = 0;
 };
 
-/// For a vector that is_plain_array().
-std::unique_ptr<Backend> make_tuned_backend(N_Vector like);
+/// For a layout that is plain().
+std::unique_ptr<Backend> make_tuned_backend(const Layout& layout);
 
-/// `dot` gives this rank's share if `batched`. If it is null, norms stand in for it.
-std::unique_ptr<Backend> make_portable_backend(N_Vector like, DotOp dot, bool batched);
+/// What the portable path takes for the vector's own product.
+struct OwnProduct {
+  Layout layout;
+  RFRKDotProdFn local = nullptr;  ///< the application's local product, in the layout's place
+  void* data = nullptr;
+  bool for_functionals = false;  ///< sensitivity() will be called
+
+  [[nodiscard]] bool batched() const { return local != nullptr || layout.batched(); }
+};
+
+std::unique_ptr<Backend> make_portable_backend(N_Vector like, const OwnProduct& own);
 
 }  // namespace rfrk::detail

@@ -9,6 +9,24 @@
 #include "vector/stock.hpp"
 
 namespace rfrk::detail {
+namespace {
+
+constexpr std::size_t kLine = 64;
+constexpr std::size_t kPage = 4096;
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
+template <class Visit>
+void for_arrays(N_Vector v, const Visit& visit) {
+  if (stock_of(v).data != 0) return visit(v);
+  for (N_Vector part : Subvectors(v)) for_arrays(part, visit);
+}
+
+/// In whole cache lines, so that the next array is aligned too.
+std::size_t bytes_of(N_Vector array) {
+  return (content_at<sunindextype>(array, 0) * sizeof(real) + kLine - 1) / kLine * kLine;
+}
+
+}  // namespace
 
 void OwnedVector::adopt(N_Vector vector, N_Vector like) {
   // N_VClone would do this, but in 6.4 it does not survive a failed allocation.
@@ -23,12 +41,16 @@ OwnedVector OwnedVector::clone(N_Vector like) {
   return owned;
 }
 
+OwnedVector OwnedVector::filled(N_Vector like, real value) {
+  OwnedVector owned = clone(like);
+  N_VConst(value, owned.get());
+  return owned;
+}
+
 OwnedVector OwnedVector::placed_clone(N_Vector like, int slot) {
-  if (!is_plain_array(like) || !has_stock_clone(like)) return clone(like);
-  constexpr std::size_t kLine = 64;
-  constexpr std::size_t kPage = 4096;
-  constexpr std::size_t kHugePage = std::size_t{2} << 20;
-  const std::size_t bytes = shape_of(like).local * sizeof(real);
+  if (!has_stock_arrays(like)) return clone(like);
+  std::size_t bytes = 0;
+  for_arrays(like, [&](N_Vector array) { bytes += bytes_of(array); });
   const bool huge = bytes >= 2 * kHugePage;
   const std::size_t alignment = huge ? kHugePage : bytes >= kPage ? kPage : kLine;
   // Arrays that start at the same offset in a page compete for the same cache sets.
@@ -42,7 +64,11 @@ OwnedVector OwnedVector::placed_clone(N_Vector like, int slot) {
   if (huge) madvise(owned.memory_.get(), (offset + bytes) / kHugePage * kHugePage, MADV_HUGEPAGE);
 #endif
   owned.adopt(like->ops->nvcloneempty(like), like);
-  N_VSetArrayPointer(static_cast<real*>(owned.memory_.get()) + offset / sizeof(real), owned.get());
+  real* next = static_cast<real*>(owned.memory_.get()) + offset / sizeof(real);
+  for_arrays(owned.get(), [&](N_Vector array) {
+    array->ops->nvsetarraypointer(next, array);
+    next += bytes_of(array) / sizeof(real);
+  });
   return owned;
 }
 

@@ -15,8 +15,11 @@ class OwnedVector {
   /// A clone of `like` with unspecified entries.
   static OwnedVector clone(N_Vector like);
 
-  /// The same, but a stock host vector's entries lie where the kernels run best. Vectors that are
-  /// used together should differ in `slot`.
+  /// A clone of `like` with all entries `value`.
+  static OwnedVector filled(N_Vector like, real value);
+
+  /// As clone(), but the entries of stock host arrays lie where the kernels run best. Vectors that
+  /// are used together should differ in `slot`.
   static OwnedVector placed_clone(N_Vector like, int slot);
 
   [[nodiscard]] N_Vector get() const { return vector_.get(); }

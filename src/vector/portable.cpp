@@ -27,27 +27,26 @@ bool gains_from_fusion(N_Vector v) {
 
 class PortableBackend final : public Backend {
  public:
-  PortableBackend(N_Vector like, DotOp dot, bool batched)
-      : dot_(dot),
-        batched_(batched),
+  PortableBackend(N_Vector like, OwnProduct own)
+      : own_(std::move(own)),
         fused_(gains_from_fusion(like)),
-        each_dot_reduces_(!batched && has_communicator(like)),
+        each_dot_reduces_(own_.layout.collectives() > 0 && lead_of(like) != nullptr),
+        by_norms_(own_.local == nullptr && !own_.layout.has_dot()),
+        local_squares_(like->ops->nvwsqrsumlocal != nullptr && lead_of(like) == like &&
+                       own_.layout.collectives() == 0),
         length_(static_cast<real>(std::max<sunindextype>(shape_of(like).global, 1))) {
-    if (dot_ != nullptr) return;
-    ones_ = OwnedVector::clone(like);
-    mix_ = OwnedVector::clone(like);
-    N_VConst(1, ones_.get());
+    if (by_norms_ || (own_.for_functionals && own_.batched() && !local_squares_)) {
+      mix_ = OwnedVector::clone(like);
+    }
+    if (by_norms_) ones_ = OwnedVector::filled(like, 1);
   }
 
   [[nodiscard]] const char* name() const override { return "portable"; }
 
-  OwnedVector create(N_Vector like) override {
-    OwnedVector vector = OwnedVector::clone(like);
-    N_VConst(0, vector.get());
-    return vector;
-  }
+  OwnedVector create(N_Vector like) override { return OwnedVector::filled(like, 0); }
 
   void combine(N_Vector out, N_Vector base, const Terms& terms) override {
+    if (stand_in_ != nullptr) return;
     const int n = terms.size();
     const real* c = terms.coefficients();
     const N_Vector* x = terms.vectors();
@@ -75,13 +74,19 @@ class PortableBackend final : public Backend {
   }
 
   void dots(N_Vector left, const N_Vector* vectors, int count, real* result) override {
-    for (int j = 0; j < count; ++j) result[j] = product(left, vectors[j], Metric());
+    const bool fits = has_structure(left, own_.layout.shape());
+    for (int j = 0; j < count; ++j) result[j] = fits ? product(left, vectors[j], Metric()) : kNan;
   }
 
   real sensitivity(N_Vector x, N_Vector y) override {
-    if (batched_) return x->ops->nvwsqrsumlocal != nullptr ? N_VWSqrSumLocal(x, y) : 0;
-    const real rms = N_VWrmsNorm(x, y);
-    return rms * rms * length_;
+    if (!own_.batched()) {
+      const real rms = norm(x, y);
+      return rms * rms * length_;
+    }
+    if (local_squares_) return N_VWSqrSumLocal(x, y);
+    if (x->ops->nvprod == nullptr || mix_.get() == nullptr) return 0;
+    N_VProd(x, y, mix_.get());
+    return product(mix_.get(), mix_.get(), Metric());
   }
 
   Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
@@ -108,11 +113,11 @@ class PortableBackend final : public Backend {
     };
     std::fill_n(result, packed_size(3), real(0));
     gram(&ends.y, 1, metric, scratch, &result[packed(2, 2)]);
-    N_VLinearSum(1, ends.y, -1, ends.last, ends.spare);
+    subtract(ends.y, ends.last, ends.spare);
     measure(0);
     if (ends.before == nullptr) return;
     real side = 0;
-    N_VLinearSum(1, ends.last, -1, ends.before, ends.spare);
+    subtract(ends.last, ends.before, ends.spare);
     gram(&ends.spare, 1, metric, scratch, &side);
     increment_to_d2(ends);
     measure(1);
@@ -137,10 +142,18 @@ class PortableBackend final : public Backend {
 
   int take_callback_failure() override { return std::exchange(callback_failure_, 0); }
 
+  [[nodiscard]] long collectives() const override { return collectives_; }
+  void stand_in(N_Vector v) override { stand_in_ = v; }
+
  private:
+  void subtract(N_Vector x, N_Vector y, N_Vector out) const {
+    if (stand_in_ == nullptr) N_VLinearSum(1, x, -1, y, out);
+  }
+
   /// Turns last - before, in the spare vector, into d2. This rounds at the size of y, so the move
   /// must form d2 just as the Gram matrix did.
-  static void increment_to_d2(const Ends& ends) {
+  void increment_to_d2(const Ends& ends) const {
+    if (stand_in_ != nullptr) return;
     N_VLinearSum(-ends.ratio, ends.spare, 1, ends.y, ends.spare);
     N_VLinearSum(1, ends.spare, -1, ends.last, ends.spare);
   }
@@ -162,39 +175,53 @@ class PortableBackend final : public Backend {
   }
 
   /// x times the weights. A vector without N_VProd holds their reciprocals instead.
-  static N_Vector weighted(N_Vector x, const Metric& metric, N_Vector scratch) {
+  N_Vector weighted(N_Vector x, const Metric& metric, N_Vector scratch) const {
     if (metric.weights == nullptr) return x;
+    if (stand_in_ != nullptr) return scratch;
     (metric.weights->ops->nvprod != nullptr ? N_VProd : N_VDiv)(x, metric.weights, scratch);
     return scratch;
   }
 
   /// The product of x, which carries any weights already, with y.
   real product(N_Vector x, N_Vector y, const Metric& metric) {
-    if (metric.callback == nullptr) return dot_ != nullptr ? dot_(x, y) : dot_from_norms(x, y);
-    // After a failure the calls go on, since the other ranks are making them.
+    if (by_norms_ && metric.callback == nullptr) return dot_from_norms(x, y);
+    if (stand_in_ != nullptr) x = y = stand_in_;
+    if (own_.local != nullptr) return call(own_.local, x, y, own_.data);
+    collectives_ += metric.callback != nullptr ? 1 : own_.layout.collectives();
+    if (metric.callback != nullptr) return call(metric.callback, x, y, metric.data);
+    return own_.layout.dot(x, y);
+  }
+
+  /// After a failure the calls go on, since the other ranks are making them.
+  real call(RFRKDotProdFn callback, N_Vector x, N_Vector y, void* data) {
     real result = 0;
-    const int code = metric.callback(x, y, &result, metric.data);
+    const int code = callback(x, y, &result, data);
     if (code != 0) callback_failure_ = code;
     return result;
   }
 
+  real norm(N_Vector x, N_Vector weights) {
+    collectives_ += own_.layout.collectives();
+    return stand_in_ != nullptr ? N_VWrmsNorm(stand_in_, stand_in_) : N_VWrmsNorm(x, weights);
+  }
+
   /// 4 <x, y> = |x + y|^2 - |x - y|^2, which does not cancel if x and y are equally long.
   real dot_from_norms(N_Vector x, N_Vector y) {
-    const real x_norm = N_VWrmsNorm(x, ones_.get());
-    const real y_norm = x == y ? x_norm : N_VWrmsNorm(y, ones_.get());
+    const real x_norm = norm(x, ones_.get());
+    const real y_norm = x == y ? x_norm : norm(y, ones_.get());
     const real lengths = x_norm * y_norm * length_;
     if (x == y || !(lengths >= kTiny)) return lengths;
     N_VLinearSum(1 / x_norm, x, 1 / y_norm, y, mix_.get());
-    const real plus = N_VWrmsNorm(mix_.get(), ones_.get());
+    const real plus = norm(mix_.get(), ones_.get());
     N_VLinearSum(1 / x_norm, x, -1 / y_norm, y, mix_.get());
-    const real minus = N_VWrmsNorm(mix_.get(), ones_.get());
+    const real minus = norm(mix_.get(), ones_.get());
     return (plus - minus) * (plus + minus) / 4 * lengths;
   }
 
   /// Compares s^2 / 2 products for the Gram matrix with s + 2 products and the linear sums that go
   /// with them, counting in linear sums. A host vector's product waits on each of its additions.
   [[nodiscard]] bool rows_are_cheaper(const Scheme& scheme, const Metric& metric) const {
-    const bool dear = metric.callback != nullptr || each_dot_reduces_ || dot_ == nullptr;
+    const bool dear = metric.callback != nullptr || each_dot_reduces_ || by_norms_;
     const int product_cost = dear ? 8 : 3;
     const int s = scheme.size();
     const int spans = static_cast<int>(scheme.spans().size());
@@ -252,20 +279,23 @@ class PortableBackend final : public Backend {
     return sums;
   }
 
-  DotOp dot_;
-  bool batched_;
+  OwnProduct own_;
   bool fused_;
   bool each_dot_reduces_;
+  bool by_norms_;
+  bool local_squares_;  ///< N_VWSqrSumLocal gives this rank's share
   real length_;
   OwnedVector ones_, mix_;
   std::vector<real> gram_;
+  N_Vector stand_in_ = nullptr;
   int callback_failure_ = 0;
+  long collectives_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Backend> make_portable_backend(N_Vector like, DotOp dot, bool batched) {
-  return std::make_unique<PortableBackend>(like, dot, batched);
+std::unique_ptr<Backend> make_portable_backend(N_Vector like, const OwnProduct& own) {
+  return std::make_unique<PortableBackend>(like, own);
 }
 
 }  // namespace rfrk::detail

@@ -6,35 +6,11 @@
 #include <optional>
 #include <vector>
 
+#include "vector/alarms.hpp"
 #include "vector/backend.hpp"
 #include "vector/traits.hpp"
 
 namespace rfrk::detail {
-
-/// Something that one rank may notice alone. It rides on the step's reduction, so that all ranks
-/// act on it together.
-enum class Alarm {
-  rhs_failed,
-  callback_failed,
-  out_of_domain,
-  stage_changed,
-  reshaped,
-  ranks_differ,
-  count
-};
-
-class Alarms {
- public:
-  static constexpr int kCount = static_cast<int>(Alarm::count);
-
-  void set(Alarm alarm, bool on = true) { bits_ = on ? bits_ | bit(alarm) : bits_ & ~bit(alarm); }
-  [[nodiscard]] bool has(Alarm alarm) const { return (bits_ & bit(alarm)) != 0; }
-  [[nodiscard]] bool any() const { return bits_ != 0; }
-
- private:
-  static unsigned bit(Alarm alarm) { return 1U << static_cast<unsigned>(alarm); }
-  unsigned bits_ = 0;
-};
 
 /// Relies on no vector of the application staying alive, so calls that need one take it as `like`.
 class Space {
@@ -48,8 +24,16 @@ class Space {
 
   /// Takes `like` as the new model of all vectors.
   void bind(N_Vector like);
+
+  /// bind() for a ReInit under silent resizes. It allocates nothing if a step would notice a
+  /// resize.
+  void rebind(N_Vector like);
+
+  // Each of these three replaces the energy's product.
   void set_weights(N_Vector weights);
   void set_callback(RFRKDotProdFn callback, void* data);
+  void set_local_callback(RFRKDotProdFn local, RFRKSumFn sum, void* data);
+
   void set_portable(bool portable);
 
   /// Functionals go by the vector's own product, whatever the energy's is.
@@ -57,12 +41,17 @@ class Space {
 
   /// Adopts an N_VDotProd that the application overrode on `v` after the model was taken.
   void notice_override(N_Vector v) {
-    if (v->ops->nvdotprod != traits_.dot) adopt_override(v);
+    if (v->ops->nvdotprod != traits_.dot || traits_.shape.structure != 0) adopt_override(v);
   }
 
   /// Makes the back end and `work` vectors, and room for Gram matrices of `gram_size` vectors and
   /// reductions of `batch` numbers. Allocates only what is missing.
-  void prepare(N_Vector like, int work = 0, int gram_size = 1, int batch = 0);
+  void prepare(N_Vector like, int work = 0, int gram_size = 1, int batch = 0) {
+    if (!backend_ || work > static_cast<int>(work_.size()) || gram_size > gram_size_ ||
+        batch > batch_size_ || static_cast<int>(work_.size()) < work_size_) {
+      allocate(like, work, gram_size, batch);
+    }
+  }
 
   /// prepare() for ends_gram() and ends_move(), which may overwrite work(0).
   void prepare_ends(N_Vector like);
@@ -73,7 +62,16 @@ class Space {
   // ---- Facts ----
 
   [[nodiscard]] const Traits& traits() const { return traits_; }
-  [[nodiscard]] bool tuned() const;
+  [[nodiscard]] bool tuned() const { return tuned_; }
+
+  /// Whether other ranks may be taking part. Then a rank must not end a step by itself, but raise
+  /// an alarm and go on to the next reduction.
+  [[nodiscard]] bool has_peers() const { return traits_.distributed || rides_; }
+
+  /// How many reductions the steps have taken, counting those within global products.
+  [[nodiscard]] long reductions() const;
+  void clear_reductions() { reductions_ -= reductions(); }
+
   [[nodiscard]] const char* path_name() const;
   [[nodiscard]] bool has_metric() const {
     return weights_.get() != nullptr || callback_ != nullptr;
@@ -81,6 +79,8 @@ class Space {
   /// Whether there are weights, in which functionals measure the length of a move.
   [[nodiscard]] bool has_scales() const { return weights_.get() != nullptr; }
   [[nodiscard]] bool fits(N_Vector v) const {
+    const bool is_array = array_id_ != nullptr && v->ops->nvgetvectorid == array_id_;
+    if (is_array) return content_at<sunindextype>(v, 0) == traits_.shape.local;
     return id_of(v) == traits_.id && shape_of(v) == traits_.shape;
   }
   /// fits(), on every rank.
@@ -97,7 +97,10 @@ class Space {
   /// Completes products that backend() took with the vector's own product, and shares the alarms.
   /// If no rank has one, it raises ranks_differ where `common` is not the same on all.
   void reduce(N_Vector like, real* products, int count, Alarms& alarms,
-              std::optional<real> common = std::nullopt);
+              std::optional<real> common = std::nullopt) {
+    if (has_peers() || callback_ != nullptr)
+      share(like, products, batched_ ? count : 0, alarms, common);
+  }
 
   /// Shares the alarms, and follows a resize that nobody announced.
   void settle(N_Vector like, Alarms& alarms);
@@ -134,38 +137,69 @@ class Space {
   void unscale(N_Vector v, N_Vector out);
 
  private:
+  // space.cpp: the choice of a path
+  void choose_path();
+  void drop_backend();
+  void allocate(N_Vector like, int work, int gram_size, int batch);
+  [[nodiscard]] OwnProduct own_product(N_Vector like) const;
+  void adopt_override(N_Vector v);
+  [[nodiscard]] const Layout& layout() const;
+  [[nodiscard]] Metric metric() const {
+    return metric_in_use_ ? Metric{weights_.get(), callback_, reduction_.data} : Metric();
+  }
+
+  // space_measure.cpp: a step's products
   template <class Measure>
   bool measure_unless_resized(N_Vector state, real* products, int count, Alarms& alarms,
                               Measure measure);
+  [[nodiscard]] bool was_resized(N_Vector state) const {
+    return silent_resizes_ && (!fits(state) || (traits_.hides_size() && state != model_));
+  }
   [[nodiscard]] N_Vector spare(std::size_t index) const {
     return index < work_.size() ? work_[index].get() : nullptr;
   }
-  void adopt_override(N_Vector v);
-  [[nodiscard]] bool was_resized(N_Vector state) const;
-  [[nodiscard]] Metric metric() const;
-  [[nodiscard]] bool plain_product() const;
-  [[nodiscard]] DotOp local_dot() const;
-  [[nodiscard]] bool energy_is_batched() const;
   Sums local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch);
-  void finish_energy(N_Vector like, real* products, int count, Alarms& alarms);
+  void follow_resize(N_Vector state, const Scheme& scheme, N_Vector scratch, Alarms& alarms);
   void require_fitting_weights() const;
+
+  // space_ranks.cpp: what the ranks tell each other
+  void reserve_message(int batch);
+  void share(N_Vector like, real* products, int count, Alarms& alarms, std::optional<real> common);
+  void finish_energy(N_Vector like, real* products, int count, Alarms& alarms);
+  void finish_ride(N_Vector like, real* products, int count, Alarms& alarms);
+  void vote(N_Vector like, Alarms& alarms);
+  void poll(N_Vector like, Alarms& alarms);
+  std::optional<real> global_square(N_Vector v);
 
   bool silent_resizes_;
   const void* model_ = nullptr;  ///< only ever compared
   Traits traits_;
+  N_Vector_ID (*array_id_)(N_Vector) =
+      nullptr;  ///< the operation, if the vector is one array on one rank
+
   bool portable_ = false;
   bool metric_in_use_ = true;
   OwnedVector weights_;   ///< their reciprocals, if the vector lacks N_VProd
   OwnedVector divisors_;  ///< in that case, the weights themselves
   bool weights_fit_ = true;
   RFRKDotProdFn callback_ = nullptr;
-  void* callback_data_ = nullptr;
+  bool callback_is_local_ = false;
+  Reduction reduction_;  ///< its data is the callback's too
+
+  bool tuned_ = false;
+  bool batched_ = false;  ///< the back end's own products are this rank's share
+  bool rides_ = false;    ///< global products are the only way to reach other ranks
 
   std::unique_ptr<Backend> backend_;
   std::vector<OwnedVector> work_;
   int work_size_ = 0;
   int gram_size_ = 1;
+  int batch_size_ = 0;
   std::vector<real> message_;
+  long reductions_ = 0;
 };
+
+/// The numbers in a step's Sums.
+inline constexpr int kSumCount = sizeof(Sums) / sizeof(real);
 
 }  // namespace rfrk::detail

@@ -1,4 +1,4 @@
-// What the library knows about the vectors that come with SUNDIALS, and about MPI.
+// What the library knows about the vectors that come with SUNDIALS.
 #pragma once
 
 #include <cstdint>
@@ -11,59 +11,67 @@ namespace rfrk::detail {
 struct Shape {
   sunindextype global = -1;
   sunindextype local = -1;
-  std::uint64_t parts = 0;  ///< a digest of the shapes of a many-vector's parts
+  std::uint64_t parts = 0;      ///< a digest of the lengths of a many-vector's parts
+  std::uint64_t structure = 0;  ///< a digest of their number and types
 
   bool operator==(const Shape& other) const {
-    return global == other.global && local == other.local && parts == other.parts;
+    return global == other.global && local == other.local && parts == other.parts &&
+           structure == other.structure;
   }
 };
 
 Shape shape_of(N_Vector v);
 N_Vector_ID id_of(N_Vector v);
 
+/// Whether v has the parts that `shape` was taken from, whatever their lengths.
+inline bool has_structure(N_Vector v, const Shape& shape) {
+  return shape.structure == 0 || shape_of(v).structure == shape.structure;
+}
+
+inline constexpr real kNan = std::numeric_limits<real>::quiet_NaN();
+
 using DotOp = real (*)(N_Vector, N_Vector);
 
-/// The operations that SUNDIALS gives a type of vector; null for a type that is not known here.
-struct StockOps {
+/// The member of a vector's content at `offset`.
+template <class Member>
+Member content_at(N_Vector v, std::size_t offset) {
+  return *reinterpret_cast<Member*>(static_cast<char*>(v->content) + offset);
+}
+
+/// What SUNDIALS gives a type of vector; all zero for a type that is not known here.
+struct Stock {
   DotOp dot = nullptr;
   DotOp local_dot = nullptr;
   N_Vector (*clone)(N_Vector) = nullptr;
+
+  // Offsets in the content. That of a host array starts with its local length.
+  std::size_t data = 0;
+  std::size_t threads = 0;
+  std::size_t subvectors = 0;
+  std::size_t subvector_count = 0;
 };
-StockOps stock_ops(N_Vector v);
+Stock stock_of(N_Vector v);
 
-/// Whether v is one array in host memory on this rank.
-bool is_plain_array(N_Vector v);
-
-/// Finds the entries of plain arrays of one type, without a call where SUNDIALS's headers allow.
-class ArrayAccess {
+/// The parts of a many-vector; none for any other.
+class Subvectors {
  public:
-  explicit ArrayAccess(N_Vector like);
-
-  [[nodiscard]] real* data(N_Vector v) const {
-    if (data_offset_ == 0) return v->ops->nvgetarraypointer(v);
-    return *reinterpret_cast<real**>(static_cast<char*>(v->content) + data_offset_);
-  }
-  [[nodiscard]] std::size_t length(N_Vector v) const {
-    return data_offset_ == 0 ? v->ops->nvgetlocallength(v)
-                             : *static_cast<sunindextype*>(v->content);
-  }
+  explicit Subvectors(N_Vector v);
+  [[nodiscard]] const N_Vector* begin() const { return first_; }
+  [[nodiscard]] const N_Vector* end() const { return first_ + count_; }
+  [[nodiscard]] bool empty() const { return count_ == 0; }
 
  private:
-  std::size_t data_offset_ = 0;  ///< in the content, which then starts with the local length
+  const N_Vector* first_ = nullptr;
+  sunindextype count_ = 0;
 };
 
-/// For a plain array: whether clones are made as SUNDIALS makes them.
-bool has_stock_clone(N_Vector v);
+/// Whether vectors of this type lie in one process, on the host or on a device.
+bool is_undistributed(N_Vector_ID id);
 
-/// For a plain array: the number of threads that its own operations use.
-int threads_of(N_Vector v);
+/// Whether v is made of host arrays, whose clones are made as SUNDIALS makes them.
+bool has_stock_arrays(N_Vector v);
 
-bool has_communicator(N_Vector v);
-
-/// Whether this process speaks for the vector: rank 0 of its communicator, if it has one.
-bool is_root(N_Vector v);
-
-/// Sums `values` over the vector's communicator, if it has one.
-void sum_over_ranks(N_Vector v, real* values, int count);
+/// How many of v and its parts have an inner product that is not SUNDIALS's own.
+int overrides_in(N_Vector v);
 
 }  // namespace rfrk::detail

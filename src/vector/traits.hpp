@@ -1,25 +1,25 @@
 // What kind of vector the application has, and how its inner products are best taken.
 #pragma once
 
-#include "vector/stock.hpp"
+#include "vector/layout.hpp"
 
 namespace rfrk::detail {
 
 struct Traits {
   N_Vector_ID id = SUNDIALS_NVEC_CUSTOM;
   Shape shape;
-  bool plain_array = false;
-  bool distributed = false;
+  bool reduces = false;      ///< It has a communicator or a reduction, or one of its parts has.
+  bool distributed = false;  ///< That, or the application has given a sum over its ranks.
   bool root = true;
-  StockOps stock;
-  DotOp dot = nullptr;  ///< The vector's N_VDotProd, kept because older clones lack an override.
-  DotOp local_dot = nullptr;  ///< Set if one reduction of these gives what `dot` gives.
+  DotOp dot = nullptr;  ///< The vector's N_VDotProd, if it has one that works.
+  int overrides = 0;    ///< as overrides_in() counts them
+  Layout own;
+  Layout stock;  ///< as if nothing were overridden
 
   /// A resize may leave the shape as it was.
   [[nodiscard]] bool hides_size() const {
-    return shape.local < 0 && shape.parts == 0 && (distributed || shape.global < 0);
+    return shape.local < 0 && shape.parts == 0 && (reduces || shape.global < 0);
   }
-  [[nodiscard]] bool overridden() const { return stock.dot != nullptr && dot != stock.dot; }
 };
 
 /// Fails unless `v`, called `name` in the message, is a vector with the required operations.

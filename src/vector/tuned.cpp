@@ -45,10 +45,62 @@ void backwards(Range range, Body body) {
   }
 }
 
+/// Too short for threads, for the caches to matter, or for rounding to pile up in a sum.
+bool is_short(std::size_t length) { return length < 1024; }
+
+/// Splits the entries evenly among the threads, as the threaded vectors do.
+template <class Body>
+void for_threads(const Team& team, std::size_t length, Body body) {
+  constexpr std::size_t kGrain = 16;
+  if (team.size_for(length) == 1) return body(0, Range{0, length});
+  const std::size_t share = (length / team.size / kGrain + 1) * kGrain;
+  team.run([&](int member) {
+    body(member, Range{std::min(length, member * share), std::min(length, (member + 1) * share)});
+  });
+}
+
+using Arrays = std::array<const real*, kMaxGramSize + 1>;
+
+/// Finds one part's array in any vector, without a call. Nested: the part is not the whole vector.
+template <bool Nested>
+class Access {
+ public:
+  explicit Access(const Part& part) : part_(part) {}
+
+  [[nodiscard]] const Team& team() const { return part_.team; }
+  [[nodiscard]] std::size_t length(N_Vector v) const { return content_at<sunindextype>(of(v), 0); }
+  [[nodiscard]] real* data(N_Vector v) const { return content_at<real*>(of(v), part_.data); }
+  [[nodiscard]] real* data_or_null(N_Vector v) const { return v != nullptr ? data(v) : nullptr; }
+
+  [[nodiscard]] Arrays data(const N_Vector* vectors, int count) const {
+    Arrays arrays;
+    for (int j = 0; j < count; ++j) arrays[j] = data(vectors[j]);
+    return arrays;
+  }
+
+  [[nodiscard]] EndsTask data(const Ends& ends) const {
+    return {data(ends.y), data(ends.last), data(ends.before != nullptr ? ends.before : ends.last),
+            ends.ratio};
+  }
+
+ private:
+  [[nodiscard]] N_Vector of(N_Vector v) const { return Nested ? part_.of(v) : v; }
+
+  const Part& part_;
+};
+
+template <bool Nested>
 class TunedBackend final : public Backend {
  public:
-  explicit TunedBackend(N_Vector like)
-      : kernels_(*supported_kernels(0)), access_(like), threads_(threads_of(like)) {
+  explicit TunedBackend(const Layout& layout)
+      : kernels_(*supported_kernels(0)), parts_(layout.parts()), shape_(layout.shape()) {
+    std::size_t length = 0;
+    for (const Part& part : parts_) {
+      length += part.length;
+      threads_ = std::max(threads_, part.team.size);
+    }
+    // From 4 MB a thread on, the passes of a step run at the speed of main memory.
+    exceeds_caches_ = length * sizeof(real) >= std::size_t{4} * threads_ << 20;
     reserve(1);
   }
 
@@ -57,19 +109,21 @@ class TunedBackend final : public Backend {
   OwnedVector create(N_Vector like) override {
     OwnedVector vector = OwnedVector::placed_clone(like, ++created_);
     // The thread that first touches a page gets it in its own memory.
-    combine(vector.get(), nullptr, Terms());
+    if (has_structure(like, shape_)) combine(vector.get(), nullptr, Terms());
     return vector;
   }
 
   void combine(N_Vector out, N_Vector base, const Terms& terms) override {
-    const Arrays arrays = arrays_of(terms.vectors(), terms.size());
-    const std::size_t length = access_.length(out);
-    const bool streaming = base != out && exceeds_caches(length);
-    const CombineTask task{access_.data(out), base != nullptr ? access_.data(base) : nullptr,
-                           arrays.data(),     terms.coefficients(),
-                           terms.size(),      streaming};
-    if (is_short(length)) return kernels_.combine(task, {0, length});
-    combine_long(task, length);
+    for_parts([&](Array array) {
+      const Arrays arrays = array.data(terms.vectors(), terms.size());
+      const std::size_t length = array.length(out);
+      CombineTask task{array.data(out), array.data_or_null(base),
+                       arrays.data(),   terms.coefficients(),
+                       terms.size(),    false};
+      if (is_short(length)) return kernels_.combine(task, {0, length});
+      task.streaming = base != out && exceeds_caches_;
+      combine_long(task, array.team(), length);
+    });
   }
 
   void reserve(int count) override {
@@ -77,36 +131,47 @@ class TunedBackend final : public Backend {
     stride_ = std::max<std::size_t>(stride_, packed_size(count) + 8);
     totals_.resize(stride_ * threads_);
     partial_.resize(stride_ * threads_);
+    of_part_.resize(stride_);
     gram_.resize(stride_);
   }
 
   void gram(const N_Vector* vectors, int count, const Metric& metric, N_Vector /*scratch*/,
             real* result) override {
-    const Arrays arrays = arrays_of(vectors, count);
-    products(kernels_.gram, {arrays.data(), count, weights_of(metric)}, vectors[0],
-             packed_size(count), result);
+    add_up(packed_size(count), result, [&](Array array, real* totals) {
+      const Arrays arrays = array.data(vectors, count);
+      const ProductTask task{arrays.data(), count, array.data_or_null(metric.weights)};
+      products(array, vectors[0], packed_size(count), totals,
+               [&](Range range, real* sums) { kernels_.gram(task, range, sums); });
+    });
   }
 
   void dots(N_Vector left, const N_Vector* vectors, int count, real* result) override {
-    Arrays arrays = arrays_of(vectors, count);
-    arrays[count] = access_.data(left);
-    products(kernels_.last_row, {arrays.data(), count + 1, nullptr}, left, count, result);
+    if (Nested && !has_structure(left, shape_)) return std::fill(result, result + count, kNan);
+    add_up(count, result, [&](Array array, real* totals) {
+      Arrays arrays = array.data(vectors, count);
+      arrays[count] = array.data(left);
+      products(array, left, count, totals, [&](Range range, real* sums) {
+        kernels_.last_row({arrays.data(), count + 1, nullptr}, range, sums);
+      });
+    });
   }
 
   real sensitivity(N_Vector x, N_Vector y) override {
-    const std::array<const real*, 2> arrays = {access_.data(x), access_.data(y)};
     real result = 0;
-    products(kernels_.sensitivity, {arrays.data(), 2, nullptr}, x, 1, &result);
+    add_up(1, &result, [&](Array array, real* totals) {
+      const std::array<const real*, 2> arrays = {array.data(x), array.data(y)};
+      products(array, x, 1, totals, [&](Range range, real* sums) {
+        kernels_.sensitivity({arrays.data(), 2, nullptr}, range, sums);
+      });
+    });
     return result;
   }
 
   Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
             const Room& room) override {
     const int count = scheme.size() + (with_state ? 1 : 0);
-    const bool fold =
-        room.slopes && scheme.size() > 3 && exceeds_caches(access_.length(vectors[0]));
     forget_spans();
-    if (fold) {
+    if (exceeds_caches_ && room.slopes && scheme.size() > 3) {
       gram_and_spans(scheme, vectors, count, metric);
     } else {
       gram(vectors, count, metric, nullptr, gram_.data());
@@ -116,38 +181,55 @@ class TunedBackend final : public Backend {
 
   void ends_gram(const Ends& ends, const Metric& metric, N_Vector /*scratch*/,
                  real* result) override {
-    const EndsTask arrays = arrays_of(ends);
-    const auto pass = [&](const ProductTask& task, Range range, real* totals) {
-      kernels_.ends_gram(arrays, task.weights, range, totals);
-    };
-    products(pass, {nullptr, 0, weights_of(metric)}, ends.y, packed_size(3), result);
-    if (ends.before == nullptr)
-      result[packed(1, 0)] = result[packed(1, 1)] = result[packed(2, 1)] = 0;
+    add_up(packed_size(3), result, [&](Array array, real* totals) {
+      const EndsTask task = array.data(ends);
+      const real* weights = array.data_or_null(metric.weights);
+      products(array, ends.y, packed_size(3), totals,
+               [&](Range range, real* sums) { kernels_.ends_gram(task, weights, range, sums); });
+    });
+    if (ends.before != nullptr) return;
+    result[packed(1, 0)] = result[packed(1, 1)] = result[packed(2, 1)] = 0;
   }
 
   void ends_move(const Ends& ends, real x1, real x2) override {
-    const std::size_t length = access_.length(ends.y);
-    const MoveTask task{arrays_of(ends), x1, x2, access_.data(ends.spare), exceeds_caches(length)};
-    if (is_short(length)) return kernels_.ends_move(task, {0, length});
-    for_threads(length, [&](int /*part*/, Range range) { kernels_.ends_move(task, range); });
-  }
-
- private:
-  using Arrays = std::array<const real*, kMaxGramSize + 1>;
-
-  /// Too short for threads, for the caches to matter, or for rounding to pile up in a sum.
-  static bool is_short(std::size_t length) { return length < 1024; }
-
-  [[gnu::noinline]] void combine_long(const CombineTask& task, std::size_t length) const {
-    for_threads(length, [&](int /*part*/, Range range) {
-      if (!task.streaming) return kernels_.combine(task, range);
-      backwards(range, [&](Range chunk) { kernels_.combine(task, chunk); });
+    for_parts([&](Array array) {
+      const std::size_t length = array.length(ends.y);
+      const MoveTask task{array.data(ends), x1, x2, array.data(ends.spare),
+                          exceeds_caches_ && !is_short(length)};
+      if (is_short(length)) return kernels_.ends_move(task, {0, length});
+      for_threads(array.team(), length,
+                  [&](int /*member*/, Range range) { kernels_.ends_move(task, range); });
     });
   }
 
-  /// From 4 MB a thread on, the passes of a step run at the speed of main memory.
-  [[nodiscard]] bool exceeds_caches(std::size_t length) const {
-    return length * sizeof(real) >= std::size_t{4} * threads_ << 20;
+ private:
+  using Array = Access<Nested>;
+
+  /// From the back, for the reason given at backwards().
+  template <class Body>
+  void for_parts(Body body) const {
+    if constexpr (!Nested) return body(Array(parts_.front()));
+    for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) body(Array(*part));
+  }
+
+  /// Sums what measure(array, totals) adds to `count` totals, over the parts.
+  template <class Measure>
+  void add_up(int count, real* result, Measure measure) {
+    std::fill_n(result, count, real(0));
+    if constexpr (!Nested) return measure(Array(parts_.front()), result);
+    for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
+      std::fill_n(of_part_.begin(), count, real(0));
+      measure(Array(*part), of_part_.data());
+      for (int j = 0; j < count; ++j) result[j] += part->factor * of_part_[j];
+    }
+  }
+
+  [[gnu::noinline]] void combine_long(const CombineTask& task, const Team& team,
+                                      std::size_t length) const {
+    for_threads(team, length, [&](int /*member*/, Range range) {
+      if (!task.streaming) return kernels_.combine(task, range);
+      backwards(range, [&](Range chunk) { kernels_.combine(task, chunk); });
+    });
   }
 
   /// While each block of the slopes is in cache for the Gram matrix, also folds it into the spans,
@@ -156,108 +238,81 @@ class TunedBackend final : public Backend {
                                         const Metric& metric) {
     constexpr std::size_t kBlock = 4096 / sizeof(real);
     std::array<Terms, 2> others;
-    std::array<Arrays, 2> other_arrays;
-    std::array<CombineTask, 2> folds{};
+    std::array<N_Vector, 2> pivots{};
     int n = 0;
     for (const Span& span : scheme.spans()) {
-      keep_span(vectors[span.pivot]);
+      keep_span(pivots[n] = vectors[span.pivot]);
       others[n] = Terms(1, span.others.data(), vectors, scheme.size());
-      other_arrays[n] = arrays_of(others[n].vectors(), others[n].size());
-      real* pivot = access_.data(vectors[span.pivot]);
-      folds[n] = {pivot, pivot, other_arrays[n].data(), others[n].coefficients(), others[n].size(),
-                  false};
-      if (folds[n].count > 0) ++n;
+      if (others[n].size() > 0) ++n;
     }
-    const auto pass = [&](const ProductTask& task, Range range, real* totals) {
-      in_pieces(range, kBlock, [&](Range block) {
-        kernels_.gram(task, block, totals);
-        for (int i = 0; i < n; ++i) kernels_.combine(folds[i], block);
+    add_up(packed_size(count), gram_.data(), [&](Array array, real* totals) {
+      std::array<Arrays, 2> other_arrays;
+      std::array<CombineTask, 2> folds{};
+      for (int i = 0; i < n; ++i) {
+        other_arrays[i] = array.data(others[i].vectors(), others[i].size());
+        real* pivot = array.data(pivots[i]);
+        folds[i] = {
+            pivot, pivot, other_arrays[i].data(), others[i].coefficients(), others[i].size(),
+            false};
+      }
+      const Arrays arrays = array.data(vectors, count);
+      const ProductTask task{arrays.data(), count, array.data_or_null(metric.weights)};
+      products(array, vectors[0], packed_size(count), totals, [&](Range range, real* sums) {
+        in_pieces(range, kBlock, [&](Range block) {
+          kernels_.gram(task, block, sums);
+          for (int i = 0; i < n; ++i) kernels_.combine(folds[i], block);
+        });
       });
-    };
-    const Arrays arrays = arrays_of(vectors, count);
-    products(pass, {arrays.data(), count, weights_of(metric)}, vectors[0], packed_size(count),
-             gram_.data());
+    });
   }
 
-  [[nodiscard]] const real* weights_of(const Metric& metric) const {
-    return metric.weights != nullptr ? access_.data(metric.weights) : nullptr;
-  }
-
-  [[nodiscard]] Arrays arrays_of(const N_Vector* vectors, int count) const {
-    Arrays arrays;
-    for (int j = 0; j < count; ++j) arrays[j] = access_.data(vectors[j]);
-    return arrays;
-  }
-
-  [[nodiscard]] EndsTask arrays_of(const Ends& ends) const {
-    return {access_.data(ends.y), access_.data(ends.last),
-            access_.data(ends.before != nullptr ? ends.before : ends.last), ends.ratio};
-  }
-
-  template <class Body>
-  void for_threads(std::size_t length, Body body) const {
-    if (threads_ == 1) return body(0, Range{0, length});
-    in_parallel(length, body);
-  }
-
-  /// Splits the entries evenly, as the OpenMP vector does. Clang starts the OpenMP runtime on entry
-  /// to a function with a parallel region, so a serial vector must not get here.
-  template <class Body>
-  [[gnu::noinline]] void in_parallel(std::size_t length, Body body) const {
-    constexpr std::size_t kGrain = 16;
-    const std::size_t share = (length / threads_ / kGrain + 1) * kGrain;
-#ifdef RFRK_WITH_OPENMP
-#pragma omp parallel for schedule(static) num_threads(threads_)
-#endif
-    for (int part = 0; part < threads_; ++part) {
-      body(part, Range{std::min(length, part * share), std::min(length, (part + 1) * share)});
-    }
-  }
-
+  /// Adds what kernel(range, sums) gives over the array to `count` totals.
   template <class Kernel>
-  void products(Kernel kernel, const ProductTask& task, N_Vector like, int count, real* result) {
-    const std::size_t length = access_.length(like);
-    std::fill_n(result, count, real(0));
-    if (!is_short(length)) return products_long(kernel, task, length, count, result);
-    if (length > 0) kernel(task, Range{0, length}, result);
+  void products(Array array, N_Vector like, int count, real* totals, Kernel kernel) {
+    const std::size_t length = array.length(like);
+    if (!is_short(length)) return products_long(kernel, array.team(), length, count, totals);
+    if (length > 0) kernel(Range{0, length}, totals);
   }
 
   /// Adds up the pieces with compensation, and the threads in a fixed order, so that the error does
   /// not grow with the length and a run repeats itself to the bit.
   template <class Kernel>
-  [[gnu::noinline]] void products_long(Kernel kernel, const ProductTask& task, std::size_t length,
+  [[gnu::noinline]] void products_long(Kernel kernel, const Team& team, std::size_t length,
                                        int count, real* result) {
     constexpr std::size_t kPiece = 8192;
-    for_threads(length, [&](int part, Range range) {
-      Total* totals = &totals_[part * stride_];
-      real* partial = &partial_[part * stride_];
+    for_threads(team, length, [&](int member, Range range) {
+      Total* totals = &totals_[member * stride_];
+      real* partial = &partial_[member * stride_];
       std::fill_n(totals, count, Total());
       backwards(range, [&](Range chunk) {
         in_pieces(chunk, kPiece, [&](Range piece) {
           std::fill_n(partial, count, real(0));
-          kernel(task, piece, partial);
+          kernel(piece, partial);
           for (int j = 0; j < count; ++j) totals[j].add(partial[j]);
         });
       });
     });
-    for (int part = 0; part < threads_; ++part) {
-      for (int j = 0; j < count; ++j) result[j] += totals_[part * stride_ + j].value();
+    for (int member = 0; member < team.size_for(length); ++member) {
+      for (int j = 0; j < count; ++j) result[j] += totals_[member * stride_ + j].value();
     }
   }
 
   const Kernels& kernels_;
-  ArrayAccess access_;
-  int threads_;
+  std::vector<Part> parts_;
+  Shape shape_;
+  int threads_ = 1;
+  bool exceeds_caches_ = false;
   int created_ = 0;
   std::size_t stride_ = 0;
   std::vector<Total> totals_;
-  std::vector<real> partial_, gram_;
+  std::vector<real> partial_, of_part_, gram_;
 };
 
 }  // namespace
 
-std::unique_ptr<Backend> make_tuned_backend(N_Vector like) {
-  return std::make_unique<TunedBackend>(like);
+std::unique_ptr<Backend> make_tuned_backend(const Layout& layout) {
+  if (layout.shape().structure == 0) return std::make_unique<TunedBackend<false>>(layout);
+  return std::make_unique<TunedBackend<true>>(layout);
 }
 
 }  // namespace rfrk::detail

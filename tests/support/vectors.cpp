@@ -5,6 +5,12 @@
 #ifdef RFRK_WITH_MPIPLUSX
 #include <nvector/nvector_mpiplusx.h>
 #endif
+#ifdef RFRK_WITH_MPI
+#include <nvector/nvector_parallel.h>
+#endif
+#ifdef RFRK_WITH_PTHREADS
+#include <nvector/nvector_pthreads.h>
+#endif
 #ifdef RFRK_WITH_OPENMP
 #include <nvector/nvector_openmp.h>
 #endif
@@ -17,7 +23,19 @@ namespace {
 
 // ---- An application's own vector, whose data the library has no way to reach ----
 
-std::vector<real>& own(N_Vector v) { return *static_cast<std::vector<real>*>(v->content); }
+struct Content {
+  std::vector<real> entries;
+  Index global = 0;
+};
+
+Content& content(N_Vector v) { return *static_cast<Content*>(v->content); }
+std::vector<real>& own(N_Vector v) { return content(v).entries; }
+
+real weighted_squares(N_Vector x, N_Vector w) {
+  real sum = 0;
+  for (std::size_t i = 0; i < own(x).size(); ++i) sum += std::pow(own(x)[i] * own(w)[i], real(2));
+  return sum;
+}
 
 template <class Entry>
 void fill(N_Vector z, Entry entry) {
@@ -27,17 +45,18 @@ void fill(N_Vector z, Entry entry) {
 N_Vector clone_own(N_Vector like) {
   N_Vector v = N_VNewEmpty(like->sunctx);
   N_VCopyOps(like, v);
-  v->content = new std::vector<real>(own(like).size(), std::numeric_limits<real>::quiet_NaN());
+  v->content = new Content(content(like));
+  fill(v, [](auto) { return std::numeric_limits<real>::quiet_NaN(); });
   return v;
 }
 
 N_Vector new_minimal(Index size, SUNContext context) {
   N_Vector v = N_VNewEmpty(context);
-  v->content = new std::vector<real>(size);
+  v->content = new Content{std::vector<real>(size)};
   auto& ops = *v->ops;
   ops.nvclone = clone_own;
   ops.nvdestroy = [](N_Vector x) {
-    delete &own(x);
+    delete &content(x);
     x->content = nullptr;
     N_VFreeEmpty(x);
   };
@@ -62,9 +81,7 @@ N_Vector new_minimal(Index size, SUNContext context) {
     return largest;
   };
   ops.nvwrmsnorm = [](N_Vector x, N_Vector w) {
-    real sum = 0;
-    for (std::size_t i = 0; i < own(x).size(); ++i) sum += std::pow(own(x)[i] * own(w)[i], real(2));
-    return std::sqrt(sum / static_cast<real>(own(x).size()));
+    return std::sqrt(weighted_squares(x, w) / static_cast<real>(own(x).size()));
   };
   return v;
 }
@@ -89,43 +106,119 @@ N_Vector new_opaque(Index size, SUNContext context) {
   return v;
 }
 
+#ifdef RFRK_WITH_MPIPLUSX
+
+real over_ranks(real value, MPI_Op op = MPI_SUM) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_SUNREALTYPE, op, MPI_COMM_WORLD);
+  return value;
+}
+
+/// A framework knows this without asking, so the tests' count of reductions must not see it.
+Index global_length(Index local) {
+  PMPI_Allreduce(MPI_IN_PLACE, &local, 1, MPI_SUNINDEXTYPE, MPI_SUM, MPI_COMM_WORLD);
+  return local;
+}
+
+N_Vector new_framework(VectorKind kind, Index size, SUNContext context) {
+  N_Vector v = new_opaque(size, context);
+  static const auto kSerial = *v->ops;
+  auto& ops = *v->ops;
+  content(v).global = global_length(size);
+  ops.nvgetlength = [](N_Vector x) { return content(x).global; };
+  ops.nvdotprod = [](N_Vector x, N_Vector y) { return over_ranks(kSerial.nvdotprod(x, y)); };
+  ops.nvmaxnorm = [](N_Vector x) { return over_ranks(kSerial.nvmaxnorm(x), MPI_MAX); };
+  ops.nvwrmsnorm = [](N_Vector x, N_Vector w) {
+    return std::sqrt(over_ranks(weighted_squares(x, w)) / static_cast<real>(content(x).global));
+  };
+  if (kind == VectorKind::norms_only) ops.nvdotprod = nullptr;
+  if (kind == VectorKind::silent || kind == VectorKind::norms_only) return v;
+  if (kind == VectorKind::with_local_dot) ops.nvdotprodlocal = kSerial.nvdotprod;
+#if RFRK_SUNDIALS_SINCE(7, 0)
+  ops.nvgetcommunicator = [](N_Vector) { return MPI_COMM_WORLD; };
+#else
+  static MPI_Comm world = MPI_COMM_WORLD;
+  ops.nvgetcommunicator = [](N_Vector) -> void* { return &world; };
+#endif
+  return v;
+}
+
+#endif
+
 /// Calls visit(array, length) for each of the vector's arrays on this rank.
 template <class Visit>
-void for_arrays(N_Vector v, Visit visit) {
-  if (v->ops->nvgetvectorid == nullptr) return visit(own(v).data(), own(v).size());
-  std::vector<N_Vector> parts = {v};
+void for_arrays(N_Vector v, const Visit& visit) {
+  if (v->ops->nvclone == clone_own) return visit(own(v).data(), own(v).size());
+  const auto in_parts = [&](auto* many) {
+    for (Index i = 0; i < many->num_subvectors; ++i) for_arrays(many->subvec_array[i], visit);
+  };
   if (N_VGetVectorID(v) == SUNDIALS_NVEC_MANYVECTOR) {
-    parts = {N_VGetSubvector_ManyVector(v, 0), N_VGetSubvector_ManyVector(v, 1)};
+    return in_parts(static_cast<N_VectorContent_ManyVector>(v->content));
   }
 #ifdef RFRK_WITH_MPIPLUSX
   if (N_VGetVectorID(v) == SUNDIALS_NVEC_MPIMANYVECTOR) {
-    parts = {N_VGetSubvector_MPIManyVector(v, 0), N_VGetSubvector_MPIManyVector(v, 1)};
+    return in_parts(static_cast<N_VectorContent_MPIManyVector>(v->content));
   }
 #endif
-  for (N_Vector part : parts) visit(data(part), part->ops->nvgetlocallength(part));
+  visit(data(v), v->ops->nvgetlocallength(v));
 }
 
-/// A vector of `kind` that owns its parts, as only a clone does.
-Vector new_composite(VectorKind kind, const Problem& problem, SUNContext context) {
-  const Vector front(N_VNew_Serial(problem.size() / 2, context));
-  const Vector back(N_VNew_Serial(problem.size() - problem.size() / 2, context));
-  std::array<N_Vector, 2> halves = {front, back};
-#ifdef RFRK_WITH_MPIPLUSX
-  if (kind == VectorKind::mpi_many) {
-    return Vector(
-        N_VClone(Vector(N_VMake_MPIManyVector(MPI_COMM_WORLD, 2, halves.data(), context))));
-  }
-  if (kind == VectorKind::plus_x) {
-    Vector local(N_VNew_Serial(problem.size(), context));
+/// Serial, if this build lacks the type.
+N_Vector new_threaded([[maybe_unused]] bool openmp, Index size, SUNContext context) {
 #ifdef RFRK_WITH_OPENMP
-    if (problem.threads() > 1)
-      local = Vector(N_VNew_OpenMP(problem.size(), problem.threads(), context));
+  if (openmp) return N_VNew_OpenMP(size, 2, context);
 #endif
-    return Vector(N_VClone(Vector(N_VMake_MPIPlusX(MPI_COMM_WORLD, local, context))));
+#ifdef RFRK_WITH_PTHREADS
+  if (!openmp) return N_VNew_Pthreads(size, 3, context);
+#endif
+  return N_VNew_Serial(size, context);
+}
+
+N_Vector new_vector(VectorKind kind, Index size, int threads, SUNContext context) {
+  const Index front = size / 2;
+  const Index back = size - front;
+  const auto part = [&](VectorKind of, Index n) { return new_vector(of, n, threads, context); };
+  const auto serial = [&](Index n) { return N_VNew_Serial(n, context); };
+  switch (kind) {
+    case VectorKind::minimal:
+      return new_minimal(size, context);
+    case VectorKind::opaque:
+      return new_opaque(size, context);
+    case VectorKind::threaded:
+      return new_threaded(false, size, context);
+    case VectorKind::many:
+      return many_of({serial(front), serial(back)});
+    case VectorKind::mixed:
+      return many_of({serial(front), part(VectorKind::opaque, back)});
+    case VectorKind::nested:
+      return many_of({part(VectorKind::many, front), new_threaded(true, back - 3, context),
+                      new_threaded(false, 3, context)});
+    default:
+      break;
+  }
+#ifdef RFRK_WITH_MPIPLUSX
+  const auto parallel = [&](Index n) {
+    return N_VNew_Parallel(MPI_COMM_WORLD, n, global_length(n), context);
+  };
+  switch (kind) {
+    case VectorKind::plus_x: {
+      const Vector local(threads > 1 ? new_threaded(true, size, context) : serial(size));
+      return N_VClone(Vector(N_VMake_MPIPlusX(MPI_COMM_WORLD, local, context)));
+    }
+    case VectorKind::mpi_many:
+      return many_of({serial(front), serial(back)}, true);
+    case VectorKind::mpi_nested:
+      return many_of({parallel(front), part(VectorKind::many, back)}, true);
+    case VectorKind::many_parallel:
+      return many_of({parallel(front), parallel(back)});
+    case VectorKind::many_silent:
+      return many_of({part(VectorKind::silent, front), part(VectorKind::silent, back)});
+    case VectorKind::many_local:
+      return many_of({part(VectorKind::with_local_dot, front), parallel(back)});
+    default:
+      return new_framework(kind, size, context);
   }
 #endif
-  if (kind != VectorKind::many) throw std::logic_error("this build has no such vector");
-  return Vector(N_VClone(Vector(N_VNew_ManyVector(2, halves.data(), context))));
+  throw std::logic_error("this build has no such vector");
 }
 
 int any_rhs(real t, N_Vector y, N_Vector f, void* problem) {
@@ -137,6 +230,25 @@ int any_rhs(real t, N_Vector y, N_Vector f, void* problem) {
 }
 
 }  // namespace
+
+N_Vector many_of(std::vector<N_Vector> parts, [[maybe_unused]] bool mpi) {
+  const auto count = static_cast<Index>(parts.size());
+  for (N_Vector part : parts) {
+    if (part->ops->nvgetlength == nullptr) {
+      part->ops->nvgetlength = [](N_Vector x) { return static_cast<Index>(own(x).size()); };
+    }
+  }
+#ifdef RFRK_WITH_MPIPLUSX
+  if (mpi) {
+    N_Vector v = N_VMake_MPIManyVector(MPI_COMM_WORLD, count, parts.data(), parts[0]->sunctx);
+    static_cast<N_VectorContent_MPIManyVector>(v->content)->own_data = SUNTRUE;
+    return v;
+  }
+#endif
+  N_Vector v = N_VNew_ManyVector(count, parts.data(), parts[0]->sunctx);
+  static_cast<N_VectorContent_ManyVector>(v->content)->own_data = SUNTRUE;
+  return v;
+}
 
 std::vector<real> entries_of(N_Vector v) {
   std::vector<real> entries;
@@ -155,9 +267,7 @@ void set_entries(N_Vector v, const std::vector<real>& entries) {
 
 Vector make_vector(VectorKind kind, const Problem& problem, SUNContext context) {
   if (kind == VectorKind::stock) return problem.state(context);
-  Vector v = kind == VectorKind::minimal  ? Vector(new_minimal(problem.size(), context))
-             : kind == VectorKind::opaque ? Vector(new_opaque(problem.size(), context))
-                                          : new_composite(kind, problem, context);
+  Vector v(new_vector(kind, problem.size(), problem.threads(), context));
   std::vector<real> start(problem.size());
   problem.initial(start.data());
   set_entries(v, start);

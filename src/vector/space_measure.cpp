@@ -1,0 +1,155 @@
+// The global products of a step, which follow a resize that nobody announced.
+#include <algorithm>
+#include <cstring>
+
+#include "support/error.hpp"
+#include "vector/space.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+/// Backend::stand_in() for the life of this object.
+class StandIn {
+ public:
+  StandIn(Backend& backend, N_Vector v) : backend_(backend) { backend_.stand_in(v); }
+  ~StandIn() { backend_.stand_in(nullptr); }
+  StandIn(const StandIn&) = delete;
+  StandIn& operator=(const StandIn&) = delete;
+
+ private:
+  Backend& backend_;
+};
+
+}  // namespace
+
+void Space::settle(N_Vector like, Alarms& alarms) {
+  alarms.set(Alarm::reshaped, was_resized(like));
+  reduce(like, nullptr, 0, alarms);
+  if (alarms.has(Alarm::reshaped)) bind(like);
+  alarms.set(Alarm::reshaped, false);
+  prepare(like);
+}
+
+void Space::require_fitting_weights() const {
+  if (weights_fit_) return;
+  fail(ARK_ILL_INPUT,
+       "the weights have another length than the state; after a resize, call RFRKSetWeights again");
+}
+
+Sums Space::local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
+                       N_Vector scratch) {
+  const Room room =
+      scratch != nullptr ? Room{scratch, true} : Room{spare(0), false, {spare(1), spare(2)}};
+  return backend_->sums(scheme, vectors, with_state, metric(), room);
+}
+
+/// Completes the `count` products that `measure` takes, unless some rank finds `state` resized.
+/// A resize may leave some ranks' lengths as they were, and those must not wait for the others.
+template <class Measure>
+bool Space::measure_unless_resized(N_Vector state, real* products, int count, Alarms& alarms,
+                                   Measure measure) {
+  const bool resized = was_resized(state);
+  alarms.set(Alarm::reshaped, resized);
+  // If each product is a collective call, the ranks must agree before the first.
+  const bool collective =
+      metric().callback != nullptr ? !callback_is_local_ : layout().collectives() > 0;
+  if (silent_resizes_ && traits_.distributed && collective) {
+    reduce(state, nullptr, 0, alarms);
+    if (alarms.has(Alarm::reshaped)) return false;
+  }
+  if (rides_ && weights_fit_) {
+    const OwnedVector objection = alarms.any() ? OwnedVector::filled(state, kNan) : OwnedVector();
+    const StandIn stand_in(*backend_, objection.get());
+    measure();
+    finish_ride(state, products, count, alarms);
+  } else {
+    if (!resized && weights_fit_) {
+      measure();
+    } else if (callback_is_local_) {
+      // A mass matrix's local product exchanges a halo, for which the neighbours are waiting.
+      const StandIn stand_in(*backend_, state);
+      measure();
+    } else {
+      std::fill_n(products, count, real(0));
+    }
+    if (has_peers() || callback_ != nullptr) finish_energy(state, products, count, alarms);
+  }
+  if (alarms.has(Alarm::reshaped)) return false;
+  require_fitting_weights();
+  return true;
+}
+
+void Space::follow_resize(N_Vector state, const Scheme& scheme, N_Vector scratch, Alarms& alarms) {
+  // The callback may have balked at a vector of the old size.
+  alarms.set(Alarm::callback_failed, false);
+  bind(state);
+  prepare_sums(state, scheme, scratch != nullptr);
+}
+
+Sums Space::sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
+                 Alarms& alarms) {
+  N_Vector state = vectors[scheme.size()];
+  if (!has_peers() && callback_ == nullptr && weights_fit_ && !was_resized(state)) {
+    return local_sums(scheme, vectors, with_state, scratch);
+  }
+  std::array<real, kSumCount> numbers{};
+  const auto measure = [&] {
+    const Sums local = local_sums(scheme, vectors, with_state, scratch);
+    std::memcpy(numbers.data(), &local, sizeof local);
+  };
+  while (!measure_unless_resized(state, numbers.data(), kSumCount, alarms, measure)) {
+    follow_resize(state, scheme, scratch, alarms);
+  }
+  Sums sums;
+  std::memcpy(static_cast<void*>(&sums), numbers.data(), sizeof sums);
+  return sums;
+}
+
+void Space::step_gram(const Scheme& scheme, const N_Vector* vectors, N_Vector scratch, real* gram,
+                      Alarms& alarms) {
+  N_Vector state = vectors[scheme.size()];
+  const int count = scheme.size() + 1;
+  const auto measure = [&] {
+    backend_->forget_spans();
+    backend_->gram(vectors, count, metric(), scratch != nullptr ? scratch : spare(0), gram);
+  };
+  while (!measure_unless_resized(state, gram, packed_size(count), alarms, measure)) {
+    follow_resize(state, scheme, scratch, alarms);
+  }
+}
+
+void Space::ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
+  const auto measure = [&] { backend_->ends_gram(ends, metric(), spare(0), gram); };
+  if (!measure_unless_resized(ends.y, gram, packed_size(3), alarms, measure) || tuned()) return;
+  // The portable <d1, d2> is a difference, whose rounding may break Cauchy-Schwarz.
+  const real bound = std::sqrt(gram[packed(0, 0)]) * std::sqrt(gram[packed(1, 1)]);
+  real& mixed = gram[packed(1, 0)];
+  if (std::abs(mixed) > bound) mixed = std::copysign(bound, mixed);
+}
+
+void Space::ends_move(const Ends& ends, real x1, real x2) {
+  if (ends.before == nullptr) x2 = 0;
+  if (x1 == 0 && x2 == 0) return combine(ends.spare, ends.y);
+  backend_->ends_move(ends, x1, x2);
+}
+
+void Space::scaled_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result) {
+  require_fitting_weights();
+  backend_->gram(vectors, count, Metric{weights_.get()}, scratch, result);
+}
+
+void Space::unscale(N_Vector v, N_Vector out) {
+  require_fitting_weights();
+  if (has_scales())
+    return N_VDiv(v, (divisors_.get() != nullptr ? divisors_ : weights_).get(), out);
+  if (out != v) combine(out, v);
+}
+
+void Space::energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,
+                        Alarms& alarms) {
+  require_fitting_weights();
+  backend_->gram(vectors, count, metric(), scratch, result);
+  finish_energy(vectors[0], result, packed_size(count), alarms);
+}
+
+}  // namespace rfrk::detail
