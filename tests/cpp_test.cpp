@@ -76,6 +76,14 @@ class Cpp : public testing::Test {
                 o.add_invariant(value(0), [](N_Vector, N_Vector) { throw Surprise{5}; });
               }),
               5);
+    EXPECT_EQ(thrown([](auto& o) {
+                o.set_local_dot_product([](N_Vector, N_Vector) -> real { throw Surprise{6}; });
+              }),
+              6);
+    EXPECT_EQ(thrown([](auto& o) {
+                o.set_local_dot_product(N_VDotProd, [](real*, int) { throw Surprise{7}; });
+              }),
+              7);
 
     auto owner = make();
     throws_after = 1.1;

@@ -38,6 +38,26 @@ contains
     f => values(ydot)
     f = (u(:cells - 1) - u(2:))/2
   end function
+
+  integer(c_int) function local_dot(x, y, share, data) bind(c)
+    type(N_Vector) :: x, y
+    real(dp) :: share
+    type(c_ptr), value :: data
+    share = dot_product(values(x), values(y))
+    local_dot = 0
+  end function
+
+  ! `data` points to a count of the calls.
+  integer(c_int) function sum_over_ranks(numbers, count, data) bind(c)
+    integer(c_int), value :: count
+    real(dp) :: numbers(count)
+    type(c_ptr), value :: data
+    integer, pointer :: calls
+    call c_f_pointer(data, calls)
+    calls = calls + 1
+    call MPI_Allreduce(MPI_IN_PLACE, numbers, count, MPI_DOUBLE_PRECISION, MPI_SUM, &
+                       MPI_COMM_WORLD, sum_over_ranks)
+  end function
 end module
 
 program fortran_mpi_test
@@ -47,9 +67,10 @@ program fortran_mpi_test
   integer, parameter :: steps = 40
   real(dp), parameter :: h = 0.5_dp
   real(dp), target :: u(cells)
-  real(dp) :: x(cells), k, t(1), drift(2), error(2)
+  real(dp) :: x(cells), k, t(1), drift(3), error(3)
   type(N_Vector), pointer :: y
   type(c_ptr) :: ctx, mem, rf
+  integer, target :: sums = 0
   integer :: status, i, way
 
   call MPI_Init(status)
@@ -60,13 +81,17 @@ program fortran_mpi_test
   x = [(rank*cells + i, i=1, cells)]
   k = 4*acos(-1.0_dp)/(cells*ranks)
 
-  do way = 1, 2  ! plain, then corrected
+  do way = 1, 3  ! plain, corrected, and with a product and a sum of our own
     u = sin(k*x)
     mem = FRFRKStepCreate(c_funloc(slope), 0.0_dp, y, ctx)
     OK(FRFRKStepSetFixedStep(mem, h))
     OK(FRFRKStepGetCorrection(mem, rf))
     if (way == 1) OK(FRFRKSetMethod(rf, RFRK_NONE))
+    if (way == 3) then
+      OK(FRFRKSetLocalDotProdFn(rf, c_funloc(local_dot), c_funloc(sum_over_ranks), c_loc(sums)))
+    end if
     OK(FRFRKStepEvolve(mem, h, y, t, ARK_NORMAL))
+    sums = 0
     OK(FRFRKStepEvolve(mem, steps*h, y, t, ARK_NORMAL))
     call FRFRKStepFree(mem)
     drift(way) = abs(FN_VDotProd(y, y)/(cells*ranks/2) - 1)
@@ -75,6 +100,7 @@ program fortran_mpi_test
   end do
   EXPECT(drift(1) > 1e-5_dp .and. all(drift(2:) < 1e-14_dp))
   EXPECT(error(1) < 1e-2_dp .and. all(error(2:) < 1.5_dp*error(1)))
+  EXPECT(sums == steps - 1)
 
   call FN_VDestroy(y)
   OK(FSUNContext_Free(ctx))

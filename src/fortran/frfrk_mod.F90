@@ -62,6 +62,13 @@ module frfrk_mod
       type(c_funptr), value :: dot
     end function
 
+    integer(c_int) function FRFRKSetLocalDotProdFn(rf, local, sum, data) &
+        bind(c, name="RFRKSetLocalDotProdFn")
+      import
+      type(c_ptr), value :: rf, data
+      type(c_funptr), value :: local, sum
+    end function
+
     integer(c_int) function FRFRKSetWeights(rf, weights) bind(c, name="RFRKSetWeights")
       import
       type(c_ptr), value :: rf

@@ -46,13 +46,18 @@ auto flagged(Callable callable) {
   };
 }
 
+/// For a callable that returns a number, which C expects behind its last argument.
+template <class... Arguments, class Callable>
+auto storing(Callable callable) {
+  return flagged([of = std::move(callable)](Arguments... arguments, sunrealtype* result) mutable {
+    *result = of(arguments...);
+  });
+}
+
 struct Functional {
   template <class Value, class Gradient>
   Functional(Value value_of, Gradient gradient_of)
-      : value(flagged([of = std::move(value_of)](N_Vector y, sunrealtype* result) mutable {
-          *result = of(y);
-        })),
-        gradient(flagged(std::move(gradient_of))) {}
+      : value(storing<N_Vector>(std::move(value_of))), gradient(flagged(std::move(gradient_of))) {}
 
   std::function<int(N_Vector, sunrealtype*)> value;
   std::function<int(N_Vector, N_Vector)> gradient;
@@ -63,6 +68,7 @@ struct Callbacks {
   std::function<int(sunrealtype, N_Vector, N_Vector)> rhs;
   std::function<int(sunrealtype, N_Vector)> postprocess;
   std::function<int(N_Vector, N_Vector, sunrealtype*)> dot;
+  std::function<int(sunrealtype*, int)> sum;
   std::vector<Functional> functionals;
   std::exception_ptr thrown;
 
@@ -88,6 +94,9 @@ struct Callbacks {
   }
   static int call_dot(N_Vector x, N_Vector y, sunrealtype* result, void* data) {
     return shielded(data, [&](Callbacks& self) { return self.dot(x, y, result); });
+  }
+  static int call_sum(sunrealtype* numbers, int count, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.sum(numbers, count); });
   }
   template <std::size_t Index>
   static int call_value(N_Vector y, sunrealtype* value, void* data) {

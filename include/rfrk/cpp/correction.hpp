@@ -44,10 +44,23 @@ class Correction {
   template <class Dot>
   void set_dot_product(Dot dot) {
     binding::check(RFRKSetDotProdFn(rf_, binding::Callbacks::call_dot, callbacks_.get()));
-    callbacks_->dot = binding::flagged(
-        [of = std::move(dot)](N_Vector x, N_Vector y, sunrealtype* result) mutable {
-          *result = of(x, y);
-        });
+    callbacks_->dot = binding::storing<N_Vector, N_Vector>(std::move(dot));
+  }
+
+  /// local(x, y) returns this rank's share of the inner product. sum(numbers, count) adds over all
+  /// ranks in place; without it, the vector's own reduction or communicator serves.
+  template <class Local>
+  void set_local_dot_product(Local local) {
+    binding::check(
+        RFRKSetLocalDotProdFn(rf_, binding::Callbacks::call_dot, nullptr, callbacks_.get()));
+    callbacks_->dot = binding::storing<N_Vector, N_Vector>(std::move(local));
+  }
+  template <class Local, class Sum>
+  void set_local_dot_product(Local local, Sum sum) {
+    binding::check(RFRKSetLocalDotProdFn(rf_, binding::Callbacks::call_dot,
+                                         binding::Callbacks::call_sum, callbacks_.get()));
+    callbacks_->dot = binding::storing<N_Vector, N_Vector>(std::move(local));
+    callbacks_->sum = binding::flagged(std::move(sum));
   }
 
   /// value(y) returns the functional, or NaN outside its domain. gradient(y, g) fills g.
