@@ -4,6 +4,8 @@ pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 
 add_library(rfrk_driver STATIC options.cpp output.cpp study.cpp)
 target_link_libraries(rfrk_driver PUBLIC rfrk_problems PRIVATE CLI11::CLI11)
+# Optimising CLI11 would take as long as compiling six drivers.
+set_source_files_properties(options.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 
 add_custom_target(drivers)
 foreach(driver stability advection decay oscillator burgers entropy invariants euler)
