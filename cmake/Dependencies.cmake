@@ -13,6 +13,10 @@ endif()
 if(SUNDIALS_VERSION AND SUNDIALS_VERSION VERSION_LESS 6.4)
   message(FATAL_ERROR "rfrk needs SUNDIALS 6.4 or later, but found ${SUNDIALS_VERSION}.")
 endif()
+if(SUNDIALS_VERSION AND SUNDIALS_VERSION VERSION_GREATER_EQUAL 8)
+  message(FATAL_ERROR "rfrk knows SUNDIALS 6 and 7, but found ${SUNDIALS_VERSION}, whose calls and "
+                      "their order may differ. Point SUNDIALS_ROOT at a 6 or 7, or get a newer rfrk.")
+endif()
 
 set(RFRK_PUBLIC_SUNDIALS arkode nvecserial)
 set(RFRK_PRIVATE_SUNDIALS)
