@@ -29,6 +29,8 @@ add_library(rfrk
   api/hook_api.cpp
   api/stepper_api.cpp
   arkode/host.cpp
+  arkode/module.cpp
+  arkode/printout.cpp
   correction/correction.cpp
   correction/energy.cpp
   correction/front_end.cpp
@@ -43,6 +45,7 @@ add_library(rfrk
   hook/hook.cpp
   hook/multirate_hook.cpp
   hook/slot.cpp
+  hook/stage_audit.cpp
   hook/stage_hook.cpp
   hook/stage_log.cpp
   method/dense.cpp

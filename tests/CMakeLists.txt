@@ -37,19 +37,23 @@ rfrk_add_suite(rfrk_tests
   conservation_test.cpp
   cpp_test.cpp
   entropy_test.cpp
-  hook_failure_test.cpp
-  hook_test.cpp
   invariants_test.cpp
-  mass_matrix_test.cpp
-  multirate_test.cpp
   property_test.cpp
   reference_test.cpp
   skipping_test.cpp
   stepper_test.cpp
-  sun_stepper_test.cpp
   vector_test.cpp)
 target_link_libraries(rfrk_tests PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(rfrk_tests PRIVATE RFRK_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+# The hooks and inner steppers beside ARKODE's modules and features.
+rfrk_add_suite(arkode_tests
+  hook_failure_test.cpp
+  hook_test.cpp
+  mass_matrix_test.cpp
+  multirate_test.cpp
+  nesting_test.cpp
+  sun_stepper_test.cpp)
 
 # It replaces malloc, so it is a program of its own.
 rfrk_add_suite(allocation_tests allocation_test.cpp)

@@ -79,6 +79,19 @@ TEST_P(Allocation, NoStepAllocates) {
   }
 }
 
+TEST_P(Allocation, AReInitAndAStepAllocateNothing) {
+  Burgers problem;
+  Integrator run(problem, with(0.005));
+  ASSERT_EQ(run.step(), 0);
+  const auto again = [&] {
+    EXPECT_EQ(is_hook() ? RFRKReInit(run.rf(), Problem::rhs, 0, run.y())
+                        : RFRKStepReInit(run.memory(), Problem::rhs, 0, run.y()),
+              0);
+    EXPECT_EQ(run.step(), 0);
+  };
+  EXPECT_EQ(allocations_in(again), 0);
+}
+
 TEST(Allocations, NoMultirateStepAllocates) {
   const Context context;
   SoundAndBurgers problem;

@@ -57,6 +57,7 @@ TEST_P(HookFailure, RfrkEvolveNoticesThatBothHalvesOfTheHookAreGone) {
                                              : ARKStepReInit(mem, Problem::rhs, nullptr, 0, y),
             0);
   ASSERT_EQ(HOST(SetPostprocessStepFn, mem, do_nothing), 0);
+  take_the_hooks_place(mem);
   EXPECT_TRUE(refused(RFRKEvolve(rf, 1, y, &t, ARK_NORMAL), RFRK_HOOK_DISPLACED, "8 steps went"));
 }
 

@@ -91,7 +91,7 @@ TEST_P(Hooks, TheyAddNoEvaluationButToRefreshAReusedLastSlope) {
   };
   EXPECT_EQ(evaluations(kRk4, RFRK_RELAXATION_FREE), evaluations(kRk4, RFRK_NONE));
   EXPECT_EQ(evaluations(kFsal, RFRK_RELAXATION_FREE) - evaluations(kFsal, RFRK_NONE),
-            rfrk::compat::kReusesLastSlope ? 10 : 0);
+            rfrk::compat::kReusesLastSlope && !RFRK_HAVE_POST_STEP_FN ? 10 : 0);
   // Without a hook, SUNDIALS 6.4 would do with three a step. It takes the next step's first early.
   if (GetParam() == FrontEnd::erk_hook) {
     EXPECT_EQ(evaluations(kRk4, RFRK_RELAXATION_FREE), rfrk::compat::kReusesLastSlope ? 40 : 41);

@@ -1,7 +1,7 @@
 // RFRKStep inside MRIStep, and the hook on the whole multirate step.
 #include "problems/multirate.hpp"
 
-#include "support/checks.hpp"
+#include "support/hooks.hpp"
 
 namespace problems {
 namespace {
@@ -324,7 +324,7 @@ TEST_F(MultirateHook, WhatItCannotHonourIsRefused) {
   EXPECT_TRUE(refused(RFRKSetConservative(run.hook, 0), ARK_ILL_INPUT, "conservative problems"));
   EXPECT_TRUE(refused(RFRKSetEntropyFn(run.hook, Problem::value_fn<0>, Problem::gradient_fn<0>),
                       ARK_ILL_INPUT, "energy only"));
-  ASSERT_EQ(RFRK_ARKODE(MRIStep, SetPostprocessStepFn)(run.slow, nullptr), 0);
+  take_the_hooks_place(run.slow);
   EXPECT_TRUE(failed(run.advance_to(1, y), run.hook, RFRK_HOOK_DISPLACED, "displaced"));
 }
 

@@ -27,19 +27,19 @@ int attach(const char* call, void* memory, ARKRhsFn f, real t0, N_Vector y0, RFR
 
 int RFRKAttachERKStep(void* arkode_mem, ARKRhsFn f, sunrealtype t0, N_Vector y0, RFRK* rf) {
   return attach(__func__, arkode_mem, f, t0, y0, rf,
-                [&] { return new StageHook(Host(erk_step, arkode_mem), f, t0, y0); });
+                [&] { return new StageHook(host_of_module(erk_step, arkode_mem), f, t0, y0); });
 }
 
 int RFRKAttachARKStep(void* arkode_mem, ARKRhsFn fe, sunrealtype t0, N_Vector y0, RFRK* rf) {
   return attach(__func__, arkode_mem, fe, t0, y0, rf,
-                [&] { return new StageHook(Host(ark_step, arkode_mem), fe, t0, y0); });
+                [&] { return new StageHook(host_of_module(ark_step, arkode_mem), fe, t0, y0); });
 }
 
 int RFRKAttachMRIStep(void* arkode_mem, ARKRhsFn fs, void* rfrkstep_mem, sunrealtype t0,
                       N_Vector y0, RFRK* rf) {
   return attach(__func__, arkode_mem, fs, t0, y0, rf, [&] {
     auto& inner = object_of<Stepper>(rfrkstep_mem);
-    return new MultirateHook(Host(mri_step, arkode_mem), fs, inner, t0, y0);
+    return new MultirateHook(host_of_module(mri_step, arkode_mem), fs, inner, t0, y0);
   });
 }
 

@@ -3,81 +3,87 @@
 
 #include <optional>
 
-#include "support/real.hpp"
+#include "arkode/module.hpp"
+#include "arkode/printout.hpp"
 
 namespace rfrk::detail {
 
-/// The calls of one ARKODE module.
-struct Module {
-  const char* name;
-  int (*reinit)(void*, ARKRhsFn, real, N_Vector);
-  int (*reset)(void*, real, N_Vector);
-  int (*evolve)(void*, real, N_Vector, real*, int);
-  int (*set_step_hook)(void*, ARKPostProcessFn);
-  int (*set_stop_time)(void*, real);
-  int (*get_time)(void*, real*);
-  int (*get_steps)(void*, long*);
-  int (*get_attempts)(void*, long*);
-  int (*write_parameters)(void*, FILE*);
-  void (*print_memory)(void*, FILE*);
-
-  // Not for MRIStep.
-  int (*get_step_size)(void*, real*) = nullptr;
-  ARKodeButcherTable (*get_table)(void*) = nullptr;
-  int (*get_accuracy_limited)(void*, long*) = nullptr;
-  int (*get_stability_limited)(void*, long*) = nullptr;
-};
-
-extern const Module erk_step;
-extern const Module ark_step;
-extern const Module mri_step;
-
 class Host {
  public:
-  Host(const Module& module, void* memory) : module_(module), memory_(memory) {}
+  Host(const Module& module, void* memory) : module_(&module), memory_(memory) {}
+  explicit Host(void* memory) : Host(module_of(memory), memory) {}
 
-  [[nodiscard]] const Module& module() const { return module_; }
+  [[nodiscard]] const Module& module() const { return *module_; }
   [[nodiscard]] void* memory() const { return memory_; }
-  [[nodiscard]] real time() const { return get(module_.get_time); }
-  [[nodiscard]] real step_size() const { return get(module_.get_step_size); }
-  [[nodiscard]] long steps() const { return get(module_.get_steps); }
-  [[nodiscard]] long attempts() const { return get(module_.get_attempts); }
-  [[nodiscard]] ARKodeButcherTable table() const { return module_.get_table(memory_); }
+  [[nodiscard]] real time() const { return get(module_->get_time); }
+  [[nodiscard]] long steps() const { return get(module_->get_steps); }
+  [[nodiscard]] long attempts() const { return get(module_->get_attempts); }
+  [[nodiscard]] void* user_data() const { return get(module_->get_user_data); }
+  [[nodiscard]] ARKodeButcherTable table() const { return module_->get_table(memory_); }
+
+  /// Of the step under way. A fixed step may have been cut shorter, to meet a stop time.
+  [[nodiscard]] real step_size() const { return get(module_->get_step_size); }
 
   /// How often the step size controller has run. It does not with a fixed step.
   [[nodiscard]] long adaptations() const {
-    return get(module_.get_accuracy_limited) + get(module_.get_stability_limited);
+    return get(module_->get_accuracy_limited) + get(module_->get_stability_limited);
   }
+  [[nodiscard]] long constraint_failures() const { return get(module_->get_constraint_failures); }
+
+  /// From 7.7 on the step function runs in every attempt, and another one once a step is accepted.
+  [[nodiscard]] bool reports_acceptance() const { return module_->set_acceptance_fn != nullptr; }
+
+  /// The last accepted state, or null before 7.7.
+  [[nodiscard]] N_Vector last_state() const { return get(module_->get_last_state); }
+
+  void reset(real t, N_Vector y) const { require(module_->reset(memory_, t, y), "Reset"); }
 
   /// Fails if `flag`, from the module's call of this name, is a failure.
   void require(int flag, const char* call) const;
 
-  // ARKODE has no getters for what follows, so it is read from what ARKODE prints.
+  // What follows is read from what ARKODE prints, which takes some tens of microseconds.
 
-  /// Fails if the memory is known to be another module's, or to have an implicit part.
-  void check_module() const;
+  /// Fails if the integrator is known to have an implicit part.
+  void check_explicit() const;
 
   /// Fails if an ARKStep has a mass matrix.
   void check_no_mass_matrix() const;
 
-  /// The time of the last accepted state. Good to 15 digits.
+  /// The time of the last accepted state. Before 7.7 it is good to 15 digits.
   [[nodiscard]] std::optional<real> state_time() const;
 
-  /// Not for MRIStep, whose PrintMem crashes before the first step. Good to 15 digits.
+  /// Good to 15 digits. An MRIStep must have begun a step.
   [[nodiscard]] std::optional<real> stop_time() const;
 
+  /// Whether ARKODE says that it has inequality constraints. From 7.6 on it does not say.
+  [[nodiscard]] bool declares_constraints() const;
+
+  /// The degree of the interpolant: 0 if there is none. The integrator must have begun a step.
+  [[nodiscard]] int interpolant_degree() const;
+
  private:
+  /// Zero where the module lacks the getter.
   template <class Value>
   Value get(int (*getter)(void*, Value*)) const {
     Value value{};
-    getter(memory_, &value);
+    if (getter != nullptr) getter(memory_, &value);
     return value;
   }
+  [[nodiscard]] Printout dump() const;
 
-  const Module& module_;
+  const Module* module_;
   void* memory_;
 };
 
+/// The integrator behind `memory`, which the caller takes for one of this module.
+Host host_of_module(const Module& expected, void* memory);
+
 [[noreturn]] void fail_implicit(const char* module);
+
+/// Whether two times differ by no more than ARKODE's own doing: it sums the steps with or without
+/// compensation, and moves a step's end by up to 100 units of round-off to meet a stop time.
+inline bool same_time(real a, real b, real h) {
+  return std::abs(a - b) <= 256 * kEps * (std::abs(a) + std::abs(h));
+}
 
 }  // namespace rfrk::detail

@@ -25,19 +25,21 @@ void raise_alarms(const Alarms& alarms, const Step& step) {
   if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ("inner product", step.t);
   if (alarms.has(Alarm::stage_changed)) {
     fail(RFRK_BAD_STAGES,
-         "a stage state was changed in the step from t = %g, by a limiter or an outer "
-         "integrator's forcing, which voids the conservation; apply a limiter after the step with "
-         "RFRKSetPostprocessStepFn, or pin a conservative problem with RFRKSetConservative",
+         "a stage state was changed in the step from t = %g, which voids the conservation; if by a "
+         "limiter, apply that after the step with RFRKSetPostprocessStepFn, or pin a conservative "
+         "problem with RFRKSetConservative; if by the forcing of an MRIStep or ForcingStep, use "
+         "RFRKStep inside that, or RFRKAttach on it",
          shown(step.t));
   }
 }
 
 void fail_not_finite(const Step& step) {
-  fail(ARK_RHSFUNC_FAIL,
-       "the right-hand side, the state or their inner product is not finite (NaN, infinite, or too "
-       "large to square) in the step from t = %g with h = %g; if the solution blew up, h is past "
-       "the table's stability limit; on MPI, a post-processing function may have left it so",
-       shown(step.t), shown(step.h));
+  fail_for_this_step(
+      ARK_RHSFUNC_FAIL,
+      "the right-hand side, the state or their inner product is not finite (NaN, infinite, or too "
+      "large to square) in the step from t = %g with h = %g; if the solution blew up, h is past "
+      "the table's stability limit; on MPI, a post-processing function may have left it so",
+      shown(step.t), shown(step.h));
 }
 
 }  // namespace rfrk::detail

@@ -31,6 +31,9 @@ struct Step {
   /// An error test chooses h, so the run cannot blow up.
   bool adaptive = false;
 
+  /// ARKODE has inequality constraints, which the result satisfies.
+  bool constrained = false;
+
   /// A vector that the correction may overwrite, if the front end has one to spare.
   N_Vector scratch = nullptr;
 

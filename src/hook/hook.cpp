@@ -1,47 +1,64 @@
 #include "hook/hook.hpp"
 
 namespace rfrk::detail {
+namespace {
+
+/// Reading ARKODE's printout costs as much as some tens of small steps.
+constexpr long kConstraintsPeriod = 1024;
+
+}  // namespace
 
 void Hook::begin(real t0) {
-  host_.require(host_.module().set_step_hook(host_.memory(), slot_.step_hook()),
-                "SetPostprocessStepFn");
+  const Module& module = host_.module();
+  if (host_.reports_acceptance()) {
+    host_.require(module.set_acceptance_fn(host_.memory(), slot_.acceptance_fn()), "SetPostStepFn");
+  } else {
+    host_.require(module.set_step_fn(host_.memory(), slot_.step_fn()), "SetPostprocessStepFn");
+  }
   correction().restart();
   correction().clear_statistics();
   start_ = end_ = t0;
-  advanced_ = false;
   steps_ = host_.steps();
-  committed_ = false;
+  adaptations_ = host_.adaptations();
+  corrected_ = 0;
+  advanced_ = committed_ = false;
 }
 
-void Hook::check_not_displaced() { fail_if_missed(host_.steps() - steps_ - (committed_ ? 1 : 0)); }
+void Hook::check_not_displaced() const {
+  const long missed = host_.steps() - steps_ - (committed_ ? 1 : 0);
+  if (missed > 0) fail_displaced(missed);
+}
 
-void Hook::fail_if_missed(long steps) const {
-  if (steps <= 0) return;
+void Hook::fail_displaced(long steps) const {
   fail(RFRK_HOOK_DISPLACED,
-       "the hook was displaced, and %ld step%s went uncorrected: the application called "
+       "the hook was displaced, and %ld step%s went past it: the application called ARKODE's "
        "%sSetPostprocessStepFn or SetDefaults; use RFRKSetPostprocessStepFn, and RFRKReInit to go "
        "on",
-       steps, steps == 1 ? "" : "s", host_.module().name);
+       steps, steps == 1 ? "" : "s", host_.reports_acceptance() ? "SetPostStepFn, " : "");
 }
 
-// From 7.7 on, ARKODE calls the hook in each attempt at a step, before it accepts or rejects it.
 void Hook::review_last_step() {
   const long steps = host_.steps();
   advanced_ = committed_ && steps > steps_;
-  if (committed_ && steps == steps_) correction().roll_back();
   if (advanced_) start_ = end_;
   steps_ = steps;
   committed_ = false;
 }
 
+void Hook::describe_control(Step& step) {
+  step.adaptive = adaptive_;
+  if (is_spot_checked(corrected_, kConstraintsPeriod)) constrained_ = host_.declares_constraints();
+  step.constrained = constrained_ || host_.constraint_failures() > 0;
+}
+
 real Hook::state_time() const noexcept try {
-  // MRIStep's PrintMem crashes before the first step.
-  const std::optional<real> printed = host_.attempts() > 0 ? host_.state_time() : host_.time();
-  if (!printed) return start_;
+  const std::optional<real> told = host_.state_time();
+  if (!told) return start_;
+  // The hook knows the digits that a printout has lost.
   for (const real known : {start_, end_}) {
-    if (std::abs(known - *printed) <= 64 * kEps * std::abs(known)) return known;
+    if (std::abs(known - *told) <= 64 * kEps * std::abs(known)) return known;
   }
-  return *printed;
+  return *told;
 } catch (...) {
   return start_;
 }
@@ -56,28 +73,34 @@ int Hook::record_failure() noexcept {
   return log().record_current(call.data(), epilogue.data());
 }
 
-int Hook::on_rhs(real t, N_Vector y, N_Vector slope, void* user_data) noexcept {
-  try {
-    const Busy busy(*this, Activity::stepping);
-    return evaluate(t, y, slope, user_data);
-  } catch (...) {
-    return record_failure();
-  }
+int Hook::on_rhs(real t, N_Vector y, N_Vector slope, void* user_data) noexcept try {
+  const Busy busy(*this, Activity::stepping);
+  return evaluate(t, y, slope, user_data);
+} catch (...) {
+  return record_failure();
 }
 
-int Hook::on_step(real t, N_Vector y, void* user_data) noexcept {
-  try {
-    const Busy busy(*this, Activity::stepping);
-    ++calls_;
-    review_last_step();
-    correct(t, y, user_data);
-    correction().commit();
-    committed_ = true;
-    end_ = t;
-    return 0;
-  } catch (...) {
-    return record_failure();
-  }
+int Hook::on_result(real t, N_Vector y, void* user_data) noexcept try {
+  if (!host_.reports_acceptance()) return on_acceptance(t, y, user_data);
+  const Busy busy(*this, Activity::stepping);
+  attempt(t, y, user_data);
+  return 0;
+} catch (...) {
+  return record_failure();
+}
+
+int Hook::on_acceptance(real t, N_Vector y, void* user_data) noexcept try {
+  const Busy busy(*this, Activity::stepping);
+  ++calls_;
+  const long adaptations = host_.adaptations();
+  adaptive_ = std::exchange(adaptations_, adaptations) != adaptations;
+  accept(t, y, user_data);
+  committed_ = true;
+  end_ = t;
+  ++corrected_;
+  return 0;
+} catch (...) {
+  return record_failure();
 }
 
 int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
@@ -87,7 +110,8 @@ int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
   const int flag = host_.module().evolve(host_.memory(), tout, yout, tret, task);
   if (flag >= 0) {
     // After ARKODE's own ReInit its counters no longer match ours, but their increments must.
-    fail_if_missed(host_.steps() - calls_ - unseen);
+    const long missed = host_.steps() - calls_ - unseen;
+    if (missed > 0) fail_displaced(missed);
     check_not_displaced();
     return flag;
   }

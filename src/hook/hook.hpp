@@ -1,4 +1,4 @@
-// What the hooks on ERKStep, ARKStep and MRIStep share: following the integrator's steps.
+// What the stage hook and the step hook share: following the integrator's steps.
 #pragma once
 
 #include "arkode/host.hpp"
@@ -7,7 +7,8 @@
 
 namespace rfrk::detail {
 
-/// Its destructor touches neither the integrator nor its vectors, which may be gone.
+/// Its destructor and the correction's getters touch neither the integrator nor its vectors, which
+/// may be gone.
 class Hook : public FrontEnd {
  public:
   virtual ~Hook() = default;
@@ -20,7 +21,8 @@ class Hook : public FrontEnd {
 
   // ARKODE's callbacks.
   int on_rhs(real t, N_Vector y, N_Vector slope, void* user_data) noexcept;
-  int on_step(real t, N_Vector y, void* user_data) noexcept;
+  int on_result(real t, N_Vector y, void* user_data) noexcept;
+  int on_acceptance(real t, N_Vector y, void* user_data) noexcept;
 
  protected:
   Hook(const Host& host, ARKRhsFn f, N_Vector y0)
@@ -29,16 +31,17 @@ class Hook : public FrontEnd {
   [[nodiscard]] const Host& host() const { return host_; }
   [[nodiscard]] const Slot& slot() const { return slot_; }
 
-  /// Starts the books afresh and installs the step hook.
+  /// Starts the books afresh, and has ARKODE report each accepted step.
   void begin(real t0);
 
   /// Fails if the integrator has taken a step that the hook did not see.
-  void check_not_displaced();
+  void check_not_displaced() const;
+  [[noreturn]] void fail_displaced(long steps) const;
 
-  /// Takes back the last correction if ARKODE rejected its step, and settles where this one starts.
+  /// Settles where the step under way starts, unless the application has moved the integrator.
   void review_last_step();
 
-  /// Whether that review found the last step accepted.
+  /// Whether that review found the integrator one step further, and so not reinitialised.
   [[nodiscard]] bool advanced() const { return advanced_; }
 
   /// The time of the integrator's last accepted state, as far as the hook knows.
@@ -47,6 +50,15 @@ class Hook : public FrontEnd {
   /// The application has put the integrator at time t.
   void set_start_time(real t) { start_ = t; }
 
+  /// The steps corrected since begin().
+  [[nodiscard]] long corrected() const { return corrected_; }
+
+  /// Whether an error test chose the latest accepted step.
+  [[nodiscard]] bool adaptive() const { return adaptive_; }
+
+  /// Sets what ARKODE's own control of the step means for the correction.
+  void describe_control(Step& step);
+
   /// Records the exception being handled.
   int record_failure() noexcept;
 
@@ -54,12 +66,13 @@ class Hook : public FrontEnd {
     return call_rhs(t, y, slope, user_data);
   }
 
-  /// Corrects y, the result of the step to t, up to and including Correction::judge().
-  virtual void correct(real t, N_Vector y, void* user_data) = 0;
+  /// From 7.7 on: y is the result of an attempt at a step to t, which ARKODE may still reject.
+  virtual void attempt(real /*t*/, N_Vector /*y*/, void* /*user_data*/) {}
+
+  /// y is the result of an accepted step to t. Ends with Correction::commit(), or fails.
+  virtual void accept(real t, N_Vector y, void* user_data) = 0;
 
  private:
-  void fail_if_missed(long steps) const;
-
   /// The time of the state that a failed Evolve returns.
   [[nodiscard]] real state_time() const noexcept;
 
@@ -68,9 +81,18 @@ class Hook : public FrontEnd {
   real start_ = 0;
   real end_ = 0;    ///< of the last corrected step
   long steps_ = 0;  ///< the integrator's count before that step
-  long calls_ = 0;  ///< of on_step()
+  long calls_ = 0;  ///< of on_acceptance()
+  long corrected_ = 0;
+  long adaptations_ = 0;
+  bool adaptive_ = false;
   bool advanced_ = false;
   bool committed_ = false;  ///< that step awaits review_last_step()
+  bool constrained_ = false;
 };
+
+/// Steps 0, 1, 2, 4, 8 and so on, and every `period`-th: for a look that is too dear for each step.
+inline bool is_spot_checked(long step, long period) {
+  return step % period == 0 || (step & (step - 1)) == 0;
+}
 
 }  // namespace rfrk::detail

@@ -20,7 +20,7 @@ MultirateHook::MultirateHook(const Host& host, ARKRhsFn slow, Stepper& inner, re
   refusals.unpinning = "the MRIStep hook serves conservative problems only";
   correction().set_conservative(true);
   correction().set_refusals(refusals);
-  host.check_module();
+  host.check_explicit();
   if (inner.outer_hook() != nullptr) {
     fail(ARK_ILL_INPUT, "the RFRKStep serves another hook already; free that one first");
   }
@@ -167,7 +167,7 @@ Outcome MultirateHook::restore(const Step& step, N_Vector y, void* user_data) {
   return outcome;
 }
 
-void MultirateHook::correct(real t, N_Vector y, void* user_data) {
+void MultirateHook::accept(real t, N_Vector y, void* user_data) {
   if (!start_seen_) {
     fail(ARK_ILL_INPUT,
          "the RFRKStep that the hook was given is not this MRIStep's inner stepper; create that "
@@ -187,6 +187,7 @@ void MultirateHook::correct(real t, N_Vector y, void* user_data) {
   postprocess(t, y, user_data);
   inner().take_state(t, y);
   states_taken_ = inner().states_taken();
+  correction().commit();
 }
 
 }  // namespace rfrk::detail

@@ -14,7 +14,7 @@ class MultirateHook final : public Hook, private OuterHook {
   void reinit(ARKRhsFn slow, real t0, N_Vector y0) override;
 
  private:
-  void correct(real t, N_Vector y, void* user_data) override;
+  void accept(real t, N_Vector y, void* user_data) override;
   void before_interval(real t, N_Vector yout) override;
   void interval_failed() noexcept override;
   void inner_stepper_freed() noexcept override { inner_ = nullptr; }

@@ -28,7 +28,12 @@ int fail_freed() {
 
 [[gnu::noinline]] int dispatch_step(real t, N_Vector y, void* user_data, int index) {
   Hook* hook = tenants[index].load(std::memory_order_acquire);
-  return hook != nullptr ? hook->on_step(t, y, user_data) : fail_freed();
+  return hook != nullptr ? hook->on_result(t, y, user_data) : fail_freed();
+}
+
+[[gnu::noinline]] int dispatch_acceptance(real t, N_Vector y, void* user_data, int index) {
+  Hook* hook = tenants[index].load(std::memory_order_acquire);
+  return hook != nullptr ? hook->on_acceptance(t, y, user_data) : fail_freed();
 }
 
 template <int Index>
@@ -39,17 +44,22 @@ struct Trampolines {
   static int step(real t, N_Vector y, void* user_data) {
     return dispatch_step(t, y, user_data, Index);
   }
+  static int acceptance(real t, N_Vector y, long /*step*/, void* user_data) {
+    return dispatch_acceptance(t, y, user_data, Index);
+  }
 };
 
 struct Functions {
   ARKRhsFn rhs;
   ARKPostProcessFn step;
+  AcceptanceFn acceptance;
 };
 
 template <int... Index>
 constexpr std::array<Functions, sizeof...(Index)> list(
     std::integer_sequence<int, Index...> /*all*/) {
-  return {Functions{Trampolines<Index>::rhs, Trampolines<Index>::step}...};
+  return {Functions{Trampolines<Index>::rhs, Trampolines<Index>::step,
+                    Trampolines<Index>::acceptance}...};
 }
 
 constexpr auto kFunctions = list(std::make_integer_sequence<int, RFRK_MAX_HOOKS>());
@@ -76,6 +86,8 @@ Slot::~Slot() { tenants[index_].store(nullptr); }
 
 ARKRhsFn Slot::rhs() const { return kFunctions[index_].rhs; }
 
-ARKPostProcessFn Slot::step_hook() const { return kFunctions[index_].step; }
+ARKPostProcessFn Slot::step_fn() const { return kFunctions[index_].step; }
+
+AcceptanceFn Slot::acceptance_fn() const { return kFunctions[index_].acceptance; }
 
 }  // namespace rfrk::detail

@@ -1,8 +1,8 @@
 // ARKODE gives its callbacks nothing but the application's user_data, which must stay the
-// application's. So each hook rents a pair of functions that know it by their own address.
+// application's. So each hook rents a set of functions that know it by their own address.
 #pragma once
 
-#include "support/real.hpp"
+#include "arkode/module.hpp"
 
 namespace rfrk::detail {
 
@@ -17,7 +17,8 @@ class Slot {
   Slot& operator=(const Slot&) = delete;
 
   [[nodiscard]] ARKRhsFn rhs() const;
-  [[nodiscard]] ARKPostProcessFn step_hook() const;
+  [[nodiscard]] ARKPostProcessFn step_fn() const;
+  [[nodiscard]] AcceptanceFn acceptance_fn() const;
 
  private:
   int index_ = -1;

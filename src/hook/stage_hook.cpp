@@ -7,8 +7,11 @@
 namespace rfrk::detail {
 namespace {
 
-/// Looking for a limiter costs a few products, so only steps 0, 1, 2, 4, 8, 16 and every 32nd do.
-bool is_audited(long step) { return step % 32 == 0 || (step & (step - 1)) == 0; }
+/// Looking for a limiter costs a few products.
+constexpr long kLimiterPeriod = 32;
+
+/// Looking for a forcing costs the products of all slopes, and it is there from the start.
+constexpr long kForcingPeriod = 1024;
 
 }  // namespace
 
@@ -16,7 +19,7 @@ StageHook::StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0) : Hook(
   Refusals refusals;
   refusals.relaxation = "it moves t, which a hook cannot; use RFRKStep";
   correction().set_refusals(refusals);
-  host.check_module();
+  host.check_explicit();
   host.check_no_mass_matrix();
   // Only ReInit can swap the wrapper in, and it clears the stop time.
   const std::optional<real> stop_time = host.stop_time();
@@ -30,12 +33,15 @@ void StageHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   host().require(host().module().reinit(host().memory(), slot().rhs(), t0, y0), "ReInit");
   set_rhs(f);
   begin(t0);
-  correction().space().bind(y0);
+  if (host().reports_acceptance()) {
+    host().require(host().module().set_step_fn(host().memory(), slot().step_fn()),
+                   "SetPostprocessStepFn");
+  }
+  correction().space().rebind(y0);
   stage_log_.clear();
-  checked_ = last_slope_pending_ = false;
-  corrected_ = 0;
-  adaptations_ = host().adaptations();
-  finished_attempt_ = 0;
+  proposal_ = Proposal();
+  checked_ = may_be_inner_ = false;
+  start_square_.reset();
   settled_attempt_ = -1;
 }
 
@@ -50,9 +56,41 @@ const Table& StageHook::current_table() {
   return *known;  // NOLINT(bugprone-unchecked-optional-access): just set
 }
 
-bool StageHook::auditing() {
-  return is_audited(corrected_) && correction().trusts_stages() &&
+bool StageHook::looks_for_limiter() {
+  return is_spot_checked(corrected(), kLimiterPeriod) && correction().trusts_stages() &&
          correction().space().traits().dot != nullptr;
+}
+
+bool StageHook::looks_for_forcing(long step) {
+  return may_be_inner_ && is_spot_checked(step, kForcingPeriod) &&
+         correction().method() != RFRK_NONE && correction().space().traits().dot != nullptr;
+}
+
+real StageHook::local_product(N_Vector x, N_Vector y) {
+  Space& space = correction().space();
+  space.notice_override(y);
+  space.prepare(y);
+  real product = 0;
+  space.backend().dots(x, &y, 1, &product);
+  return product;
+}
+
+/// Every rank takes all the products, since they may be collective calls.
+bool StageHook::audit(const LoggedStep& step, int last_stage) {
+  Space& space = correction().space();
+  bool changed = false;
+  if (looks_for_limiter()) {
+    changed |= stage_was_changed(space, step, 1);
+    if (last_stage > 1) changed |= stage_was_changed(space, step, last_stage);
+  }
+  // An outer integrator gives this one a stop time for every interval.
+  if (corrected() == 0) may_be_inner_ = host().stop_time().has_value();
+  const StageLog::Call& first = stage_log_.stage(step.stages, 0);
+  if (first.fresh) start_square_ = first.square;
+  if (start_square_ && looks_for_forcing(corrected())) {
+    changed |= result_was_forced(space, step, *start_square_);
+  }
+  return changed;
 }
 
 int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
@@ -61,6 +99,7 @@ int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
     host().check_no_mass_matrix();
     checked_ = true;
   }
+  const bool is_last = std::exchange(proposal_.last_slope_is_due, false) && t == proposal_.end;
   const int code = call_rhs(t, y, slope, user_data);
   // The initial step estimate and dense output evaluate away from the integrator's own time.
   const bool is_stage = t == host().time();
@@ -71,14 +110,16 @@ int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
     review_last_step();
     fail_rhs(code, t);
   }
-  if (!is_stage || std::exchange(last_slope_pending_, false)) return 0;
+  if (!is_stage) return 0;
+  if (is_last) {
+    proposal_.last_slope = slope;
+    return 0;
+  }
 
-  if (auditing()) {
-    Space& space = correction().space();
-    space.notice_override(y);
-    space.prepare(y);
-    space.backend().dots(slope, &y, 1, &call.rate);
-    call.audited = true;
+  if (looks_for_limiter()) call.rate = local_product(slope, y);
+  if (looks_for_forcing(corrected())) {
+    call.square = local_product(y, y);
+    call.slope_square = local_product(slope, slope);
   }
   take_entropy_rate(call, y, user_data);
   stage_log_.record(call);
@@ -92,7 +133,7 @@ void StageHook::take_entropy_rate(StageLog::Call& call, N_Vector y, void* user_d
   if (corrector == nullptr || space.traits().hides_size()) return;
   // Between attempts the application may resize, so the ranks settle that once within each.
   const long attempt = host().attempts();
-  if (attempt == finished_attempt_) return;
+  if (attempt == proposal_.attempt) return;
   Alarms alarms;
   if (std::exchange(settled_attempt_, attempt) != attempt) space.settle(y, alarms);
   if (!space.fits(y)) return;
@@ -101,39 +142,13 @@ void StageHook::take_entropy_rate(StageLog::Call& call, N_Vector y, void* user_d
   call.attempt = attempt;
 }
 
-/// Compares a stage's <y_i, f_i> with what the table makes of y_i. That product is where a changed
-/// stage state enters the energy identity.
-bool StageHook::stage_was_changed(const Table& table, const StageLog::Stages& stages, int i, real h,
-                                  N_Vector y) {
-  const StageLog::Call& call = stage_log_.stage(stages, i);
-  if (!call.audited) return false;
-
-  Space& space = correction().space();
-  std::array<N_Vector, kMaxStages + 1> vectors{};
-  std::array<real, kMaxStages + 1> products{};
-  for (int j = 0; j < stages.count; ++j) vectors[j] = stage_log_.stage(stages, j).slope;
-  vectors[stages.count] = y;
-  space.backend().dots(call.slope, vectors.data(), stages.count + 1, products.data());
-  real y_square = 0;
-  space.backend().dots(y, &y, 1, &y_square);
-
-  real rate = products[stages.count];
-  real size = std::sqrt(y_square) * std::sqrt(products[i]) + std::abs(call.rate);
-  for (int j = 0; j < stages.count; ++j) {
-    const real term = h * (table.a(i, j) - table.b(j)) * products[j];
-    rate += term;
-    size += std::abs(term);
-  }
-  const auto entries = static_cast<real>(shape_of(y).global);
-  return std::abs(rate - call.rate) >
-         std::max(half_precision(), 4 * entries * kEps) * size + kTiny / kEps;
-}
-
-void StageHook::notice_start(real t) {
-  if (t == start_time()) return;
+void StageHook::notice_start(real t, real h) {
+  const bool moved = !same_time(t, start_time(), h);
   set_start_time(t);
+  if (!moved) return;
   correction().restart();
-  correction().end_skip_run();
+  // A reset at every step, as SplittingStep makes, must not hide a run of skips.
+  if (log().count() != failures_) correction().end_skip_run();
 }
 
 StageLog::Stages StageHook::find_stages(const Table& table, real end) {
@@ -155,62 +170,97 @@ StageLog::Stages StageHook::find_stages(const Table& table, real end) {
   fail(RFRK_BAD_STAGES,
        "the %d slopes evaluated for the step to t = %g are not the stages of its %d-stage table; "
        "h may be lost in the round-off of t, ARKODE's own relaxation may be on, or this SUNDIALS "
-       "may order its calls in a new way",
+       "may order its calls in a new way; RFRKAttach needs no stages",
        stage_log_.fresh_calls(), shown(end), table.stages());
 }
 
-void StageHook::correct(real t, N_Vector y, void* user_data) {
-  finished_attempt_ = host().attempts();
+void StageHook::propose(real t, N_Vector y, void* user_data) {
+  review_last_step();
+  proposal_.attempt = host().attempts();
+  proposal_.end = t;
+  proposal_.last_slope = nullptr;
   const Table& table = current_table();
   const StageLog::Stages stages = find_stages(table, t);
-  stage_log_.close();
-  notice_start(stages.start);
+  proposal_.last_slope_is_due = stages.count < table.stages();
+  if (fsal_ && !proposal_.last_slope_is_due) {
+    proposal_.last_slope = stage_log_.stage(stages, stages.count - 1).slope;
+  }
+
+  Step& step = proposal_.step = Step();
+  step.t = stages.start;
+  // The difference of the times has lost digits; ARKODE's own h ignores a stop time.
+  step.h = host().step_size();
+  if (step.t + step.h != t) step.h = t - step.t;
+  step.vectors = vectors_.data();
+  step.at_end = step.may_jump = true;
+  if (settled_attempt_ == proposal_.attempt) step.rates = rates_.data();
+  describe_control(step);
+  notice_start(step.t, step.h);
 
   correction().space().notice_override(y);
   const Scheme& scheme = correction().prepare(y);
-  if (scheme.stage(scheme.size() - 1) >= stages.count) {
+  const int last_stage = scheme.stage(scheme.size() - 1);
+  if (last_stage >= stages.count) {
     fail(RFRK_BAD_STAGES,
          "this SUNDIALS evaluates the table's last stage after the hook, so that stage's "
          "multiplier must be zero");
   }
-  std::array<N_Vector, kMaxStages + 1> vectors;
   for (int i = 0; i < scheme.size(); ++i) {
     const StageLog::Call& call = stage_log_.stage(stages, scheme.stage(i));
-    vectors[i] = call.slope;
-    rates_[i] = call.attempt == finished_attempt_ ? std::optional(call.entropy_rate) : std::nullopt;
+    vectors_[i] = call.slope;
+    rates_[i] = call.attempt == proposal_.attempt ? std::optional(call.entropy_rate) : std::nullopt;
   }
-  vectors[scheme.size()] = y;
+  vectors_[scheme.size()] = y;
+  step.alarms.set(Alarm::stage_changed, audit({table, stage_log_, stages, step.h, y}, last_stage));
+  stage_log_.close();
 
-  Step step;
-  step.t = stages.start;
-  // The difference of the times has lost digits; ARKODE's own h ignores a stop time in 6.4.
-  step.h = host().step_size();
-  if (step.t + step.h != t) step.h = t - step.t;
-  step.vectors = vectors.data();
-  step.at_end = step.may_jump = true;
-  const long adaptations = host().adaptations();
-  step.adaptive = std::exchange(adaptations_, adaptations) != adaptations;
-  if (settled_attempt_ == finished_attempt_) step.rates = rates_.data();
-  if (auditing()) {
-    // Both are looked at on every rank, since their products may be collective calls.
-    const int last = scheme.stage(scheme.size() - 1);
-    const bool early = stage_was_changed(table, stages, 1, step.h, y);
-    const bool late = last > 1 && stage_was_changed(table, stages, last, step.h, y);
-    step.alarms.set(Alarm::stage_changed, early || late);
+  proposal_.outcome = correction().solve(step, callback_data(user_data));
+  correction().apply(step, proposal_.outcome, y);
+}
+
+/// Correcting here lets a first-same-as-last table's last stage see the corrected state. An attempt
+/// that is too long may well hold a NaN, which is for ARKODE's error test to find.
+void StageHook::attempt(real t, N_Vector y, void* user_data) {
+  proposal_.failure = nullptr;
+  try {
+    propose(t, y, user_data);
+  } catch (const Failure&) {
+    proposal_.failure = std::current_exception();
+    stage_log_.close();
   }
+}
 
-  const Outcome outcome = correction().solve(step, callback_data(user_data));
-  correction().judge(outcome, step);
-  correction().apply(step, outcome, y);
+void StageHook::check_proposal(real t) {
+  if (proposal_.attempt != host().attempts()) fail_displaced(1);
+  if (proposal_.failure) std::rethrow_exception(proposal_.failure);
+  if (!same_time(t, proposal_.end, proposal_.step.h)) {
+    fail(RFRK_BAD_STAGES,
+         "ARKODE moved the end of the corrected step from t = %.15g to %.15g, so its own "
+         "relaxation is on; switch that off with ARKodeSetRelaxFn(mem, NULL, NULL)",
+         shown(proposal_.end), shown(t));
+  }
+  proposal_.step.adaptive = adaptive();
+}
+
+void StageHook::accept(real t, N_Vector y, void* user_data) {
+  const bool proposed = host().reports_acceptance();
+  if (proposed) {
+    check_proposal(t);
+  } else {
+    propose(t, y, user_data);
+  }
+  correction().judge(proposal_.outcome, proposal_.step);
   postprocess(t, y, user_data);
 
-  last_slope_pending_ = stages.count < table.stages();
-  const bool moved = outcome.epsilon != 0 || has_postprocess();
-  if (compat::kReusesLastSlope && fsal_ && moved && !last_slope_pending_) {
-    const int code = call_rhs(t, y, stage_log_.stage(stages, stages.count - 1).slope, user_data);
+  const bool moved_since = has_postprocess() || (!proposed && proposal_.outcome.epsilon != 0);
+  if ((compat::kReusesLastSlope || proposed) && moved_since && proposal_.last_slope != nullptr) {
+    const int code = call_rhs(t, y, proposal_.last_slope, user_data);
     if (code != 0) fail_rhs(code, t);
   }
-  ++corrected_;
+  start_square_.reset();
+  if (looks_for_forcing(corrected() + 1)) start_square_ = local_product(y, y);
+  correction().commit();
+  failures_ = log().count();
 }
 
 }  // namespace rfrk::detail

@@ -16,10 +16,11 @@ class StageLog {
   struct Call {
     N_Vector slope = nullptr;
     real t = 0;
-    bool fresh = false;  ///< made since the last step
-    bool audited = false;
-    real rate = 0;      ///< if audited, this rank's share of <y, f(y)>
-    long attempt = -1;  ///< the attempt at a step for which entropy_rate was taken
+    bool fresh = false;                  ///< made since the last step
+    std::optional<real> rate{};          ///< in an audit, this rank's share of <y, f(y)>
+    std::optional<real> square{};        ///< of <y, y>
+    std::optional<real> slope_square{};  ///< and of <f(y), f(y)>
+    long attempt = -1;                   ///< the attempt at a step for which entropy_rate was taken
     StageRate entropy_rate{};
   };
 

@@ -3,25 +3,39 @@
 #include <new>
 
 #include "stepper/inner_steppers.hpp"
+#include "support/compat.hpp"
 
 namespace rfrk::detail {
 namespace {
 
-// Every failure is negative: MRIStep 6.4 takes a positive flag for a success.
+constexpr const char* kCall = "RFRKStep inside MRIStep";
+constexpr int kTryShorterStep = 1;
+
+/// `body` returns ARK_SUCCESS or kTryShorterStep.
 template <class Body>
 int with_stepper(MRIStepInnerStepper inner, Body body) {
   void* content = nullptr;
   if (MRIStepInnerStepper_GetContent(inner, &content) != 0) return ARK_MEM_NULL;
   Stepper& stepper = *static_cast<Stepper*>(content);
-  const int flag = guarded(stepper.log(), "RFRKStep inside MRIStep", [&] {
-    body(stepper);
-    return ARK_SUCCESS;
-  });
+  const int flag = guarded(stepper.log(), kCall, [&] { return body(stepper); });
   stepper.set_forcing({});
-  if (flag != ARK_SUCCESS && stepper.outer_hook() != nullptr) {
-    stepper.outer_hook()->interval_failed();
-  }
+  if (flag < 0 && stepper.outer_hook() != nullptr) stepper.outer_hook()->interval_failed();
   return flag;
+}
+
+/// ARKODE's own inner stepper hands a NaN on to MRIStep's error test, which tries a shorter step.
+int cover(Stepper& stepper, real tout, N_Vector y) try {
+  stepper.cover(tout, y);
+  if (stepper.time() != tout) {
+    fail(ARK_ILL_INPUT, "its stop time %g lies inside a slow step; set stop times on MRIStep",
+         shown(stepper.time()));
+  }
+  return ARK_SUCCESS;
+} catch (const StepFailure&) {
+  // An MRIStep that cannot adapt takes a positive flag for a success.
+  if (!compat::kMriStepAdapts) throw;
+  stepper.log().record_setback(kCall, "; an adaptive MRIStep tries a shorter step");
+  return kTryShorterStep;
 }
 
 int evolve(MRIStepInnerStepper inner, real t0, real tout, N_Vector y) {
@@ -39,20 +53,38 @@ int evolve(MRIStepInnerStepper inner, real t0, real tout, N_Vector y) {
                                        &forcing.count);
     forcing.vectors = vectors;
     stepper.set_forcing(forcing);
-    stepper.cover(tout, y);
-    if (stepper.time() != tout) {
-      fail(ARK_ILL_INPUT, "its stop time %g lies inside a slow step; set stop times on MRIStep",
-           shown(stepper.time()));
-    }
+    return cover(stepper, tout, y);
   });
 }
 
 int full_rhs(MRIStepInnerStepper inner, real t, N_Vector y, N_Vector slope, int /*mode*/) {
-  return with_stepper(inner, [&](Stepper& stepper) { stepper.full_rhs(t, y, slope); });
+  return with_stepper(inner, [&](Stepper& stepper) {
+    stepper.full_rhs(t, y, slope);
+    return ARK_SUCCESS;
+  });
 }
 
 int reset(MRIStepInnerStepper inner, real t, N_Vector y) {
-  return with_stepper(inner, [&](Stepper& stepper) { stepper.take_state(t, y); });
+  return with_stepper(inner, [&](Stepper& stepper) {
+    stepper.take_state(t, y);
+    return ARK_SUCCESS;
+  });
+}
+
+/// Without these operations MRIStep refuses its H-Tol controller too, but names no way out.
+void explain_missing_tolerance([[maybe_unused]] MRIStepInnerStepper inner) {
+#if RFRK_HAVE_SUNSTEPPER
+  static constexpr auto kRefuse = [](MRIStepInnerStepper self, auto... /*ignored*/) {
+    return with_stepper(self, [](Stepper& /*stepper*/) -> int {
+      fail(ARK_ILL_INPUT,
+           "it has a fixed step and no tolerance for an H-Tol controller to set; give MRIStep a "
+           "single-rate controller, or put an adaptive ERKStep inside and use RFRKAttach");
+    });
+  };
+  MRIStepInnerStepper_SetAccumulatedErrorResetFn(inner, kRefuse);
+  MRIStepInnerStepper_SetAccumulatedErrorGetFn(inner, kRefuse);
+  MRIStepInnerStepper_SetRTolFn(inner, kRefuse);
+#endif
 }
 
 struct FreeInnerStepper {
@@ -83,6 +115,7 @@ MRIStepInnerStepper create_mri_inner_stepper(Stepper& stepper) {
       MRIStepInnerStepper_SetResetFn(inner, reset) != 0) {
     fail(ARK_INNERSTEP_ATTACH_ERR, "SUNDIALS refused the inner stepper's operations");
   }
+  explain_missing_tolerance(inner);
   return owned.release();
 }
 

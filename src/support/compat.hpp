@@ -6,6 +6,11 @@
 #include <arkode/arkode_mristep.h>
 #include <sundials/sundials_config.h>
 
+// CMake says so too, unless a parent project has brought SUNDIALS.
+#if SUNDIALS_VERSION_MAJOR > 7
+#error "rfrk knows SUNDIALS 6 and 7; this one's calls and their order may differ"
+#endif
+
 #define RFRK_SUNDIALS_SINCE(major, minor) \
   (SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= (major)*100 + (minor))
 
@@ -21,6 +26,13 @@
 #include <sundials/sundials_stepper.h>
 #else
 #define RFRK_HAVE_SUNSTEPPER 0
+#endif
+
+// ARKodeSetPostStepFn, ARKodeGetLastTime and ARKodeGetLastState.
+#if RFRK_SUNDIALS_SINCE(7, 7)
+#define RFRK_HAVE_POST_STEP_FN 1
+#else
+#define RFRK_HAVE_POST_STEP_FN 0
 #endif
 
 #if RFRK_SUNDIALS_SINCE(6, 6)
@@ -46,6 +58,12 @@ inline constexpr bool kReusesLastSlope = RFRK_SUNDIALS_SINCE(6, 7);
 
 /// WriteParameters names the integrator's true module, whichever module the caller believes in.
 inline constexpr bool kNamesItsModule = RFRK_SUNDIALS_SINCE(7, 1);
+
+/// MRIStep has adaptive steps, and tries a shorter one after a recoverable failure inside.
+inline constexpr bool kMriStepAdapts = RFRK_SUNDIALS_SINCE(7, 2);
+
+/// PrintMem says whether there are inequality constraints.
+inline constexpr bool kPrintsConstraints = !RFRK_SUNDIALS_SINCE(7, 6);
 
 /// ARKODE's explicit table of an order above 5, or null.
 inline const char* high_order_table(int order) {

@@ -4,6 +4,7 @@
 
 #include <cstdarg>
 #include <new>
+#include <utility>
 
 namespace rfrk::detail {
 namespace {
@@ -19,6 +20,15 @@ void fail(int flag, const char* format, ...) {
   std::vsnprintf(message.data(), message.size(), format, values);
   va_end(values);
   throw Failure(flag, message);
+}
+
+void fail_for_this_step(int flag, const char* format, ...) {
+  Message message{};
+  std::va_list values;
+  va_start(values, format);
+  std::vsnprintf(message.data(), message.size(), format, values);
+  va_end(values);
+  throw StepFailure(flag, message);
 }
 
 void FailureLog::warn(const char* text) const {
@@ -45,6 +55,13 @@ int FailureLog::record_current(const char* call, const char* epilogue) noexcept 
   latest_message = message_;
   if (file_ != nullptr) std::fprintf(file_, "[rfrk error] %s\n", message_.data());
   return flag_;
+}
+
+void FailureLog::record_setback(const char* call, const char* epilogue) noexcept {
+  std::FILE* const file = std::exchange(file_, nullptr);
+  record_current(call, epilogue);
+  file_ = file;
+  if (!std::exchange(had_setback_, true)) warn(message());
 }
 
 const char* FailureLog::thread_message() { return latest_message.data(); }

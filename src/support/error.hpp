@@ -23,6 +23,14 @@ class Failure : public std::exception {
 /// Throws a Failure whose message is formatted as by printf.
 [[noreturn, gnu::cold, gnu::format(printf, 2, 3)]] void fail(int flag, const char* format, ...);
 
+/// A failure that a shorter step may not meet.
+class StepFailure : public Failure {
+ public:
+  using Failure::Failure;
+};
+[[noreturn, gnu::cold, gnu::format(printf, 2, 3)]] void fail_for_this_step(int flag,
+                                                                           const char* format, ...);
+
 /// The latest failure of one handle, and the file on which it is reported.
 class FailureLog {
  public:
@@ -31,6 +39,10 @@ class FailureLog {
 
   /// Records the exception being handled as a failure of `call`, and returns its flag.
   int record_current(const char* call, const char* epilogue = "") noexcept;
+
+  /// The same for a failure that the caller may yet recover from. Only the first is printed, as a
+  /// warning.
+  void record_setback(const char* call, const char* epilogue) noexcept;
 
   [[nodiscard]] int flag() const { return flag_; }
   [[nodiscard]] const char* message() const { return message_.data(); }
@@ -43,6 +55,7 @@ class FailureLog {
   std::FILE* file_ = stderr;
   int flag_ = 0;
   long count_ = 0;
+  bool had_setback_ = false;
   Message message_{};
 };
 

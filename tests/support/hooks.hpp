@@ -10,6 +10,15 @@
 
 namespace problems {
 
+/// Removes the function through which any module reports its accepted steps.
+inline void take_the_hooks_place(void* mem) {
+#if RFRK_HAVE_POST_STEP_FN
+  check(ARKodeSetPostStepFn(mem, nullptr));
+#else
+  check(RFRK_ARKODE(ERKStep, SetPostprocessStepFn)(mem, nullptr));
+#endif
+}
+
 /// An oscillator with its integrator, to which no hook is attached yet.
 class Unhooked : public EachFrontEnd {
  protected:
