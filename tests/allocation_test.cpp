@@ -119,7 +119,16 @@ TEST(Allocations, RfrkStepHoldsTwoVectorsMoreThanStages) {
   }
 }
 
-TEST(Allocations, TheTunedHookHoldsNoVectorButTheWeights) {
+TEST(Allocations, PastTheCachesTheTunedHookHoldsOneVector) {
+  Burgers problem(1 << 21, Burgers::Start::ripples);
+  const auto vectors = [&](FrontEnd front_end) {
+    Integrator run(problem, {front_end, kRk4, problem.dx()});
+    return vectors_in(problem, [&] { EXPECT_EQ(run.step(2), 0); });
+  };
+  EXPECT_EQ(vectors(FrontEnd::erk_hook), vectors(FrontEnd::plain_erk) + 1);
+}
+
+TEST(Allocations, WithinTheCachesTheTunedHookHoldsNoVectorButTheWeights) {
   Burgers problem(1 << 17, Burgers::Start::ripples);
   const Context context;
   const Vector ones = problem.weights(problem.state(context));

@@ -2,7 +2,9 @@
 #include "vector/kernels.hpp"
 
 #include <gtest/gtest.h>
+#include <nvector/nvector_serial.h>
 
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -76,6 +78,99 @@ TEST_F(KernelSets, GramMatricesAreRightWithAndWithoutWeights) {
         for (int j = 0; j <= i; ++j) ASSERT_EQ(*total++, product(i, j, weights, range));
       }
     }
+  });
+}
+
+TEST_F(KernelSets, FoldsMayOverwriteTheArraysOfTheirGramMatrix) {
+  for_each_case([&](const Kernels& kernels, Range range, int count) {
+    for (int folds = 1; folds <= std::min(2, count); ++folds) {
+      const double* weights = range.begin % 2 == 0 ? nullptr : arrays[65];
+      std::array<std::vector<double>, 2> out;
+      std::array<std::vector<double>, 2> expected;
+      std::array<std::vector<double>, 2> factors;
+      std::vector<const double*> inputs = arrays;
+      for (int n = 0; n < folds; ++n) {
+        expected[n] = out[n] = {arrays[n], arrays[n] + kLength};
+        inputs[n] = out[n].data();
+        factors[n] = {arrays[66] + n, arrays[66] + n + 64};
+        factors[n][1 - n] = 0;
+        for (std::size_t i = range.begin; i < range.end; ++i) {
+          expected[n][i] = 0;
+          for (int j = 0; j < count; ++j) expected[n][i] += factors[n][j] * arrays[j][i];
+        }
+      }
+      const std::array<double*, 2> outputs = {out[0].data(), out[1].data()};
+      const std::array<const double*, 2> coefficients = {factors[0].data(), factors[1].data()};
+      std::vector<double> totals(count * (count + 1) / 2);
+      std::vector<double> gram = totals;
+      kernels.gram({arrays.data(), count, weights}, range, gram.data());
+      kernels.gram_and_folds({inputs.data(), count, weights},
+                             {folds, outputs.data(), coefficients.data(), folds == 1}, range,
+                             totals.data());
+      ASSERT_EQ(totals, gram);
+      ASSERT_EQ(out, expected);
+    }
+  });
+}
+
+TEST_F(KernelSets, TheShortKernelsAgreeWithTheLongOnes) {
+  using Content = _N_VectorContent_Serial;
+  constexpr int kCounts = ShortKernels::kCounts;
+  for_each_case([&](const Kernels& kernels, Range range, int count) {
+    if (count >= kCounts) return;
+    const Range all{0, range.end - 1};
+    std::vector<double> out(kLength, -1);
+    std::vector<double> expected = out;
+    std::array<Content, kCounts + 1> contents{};
+    std::array<_generic_N_Vector, kCounts + 1> views{};
+    std::array<N_Vector, kCounts + 1> vectors{};
+    for (int j = 0; j <= kCounts; ++j) {
+      contents[j].length = static_cast<sunindextype>(all.end);
+      contents[j].data = j < kCounts ? const_cast<double*>(arrays[j]) : out.data();
+      views[j].content = &contents[j];
+      vectors[j] = &views[j];
+    }
+    kernels.for_short.combine[count](vectors[kCounts], vectors[count], arrays[66], vectors.data(),
+                                     offsetof(Content, data));
+    kernels.combine({expected.data(), arrays[count], arrays.data(), arrays[66], count, false}, all);
+    ASSERT_EQ(out, expected);
+
+    std::vector<double> gram(count * (count + 1) / 2);
+    kernels.gram({arrays.data(), count, nullptr}, all, gram.data());
+    std::array<double, ShortKernels::kSums> sums{};
+    kernels.for_short.sums[count](vectors.data(), arrays[66], sums.data(), offsetof(Content, data));
+    for (std::size_t j = 0; j < gram.size() * sums.size(); ++j) {
+      sums[j % sums.size()] -= arrays[66][j] * gram[j / sums.size()];
+    }
+    ASSERT_EQ(sums, decltype(sums){});
+  });
+}
+
+TEST_F(KernelSets, AStepsEndsAreMeasuredAndMoved) {
+  for_each_case([&](const Kernels& kernels, Range range, int count) {
+    if (count > 4) return;
+    const double* weights = count > 2 ? arrays[65] : nullptr;
+    std::vector<double> y(arrays[0], arrays[0] + kLength);
+    std::vector<double> copy(kLength, -1);
+    std::vector<double> moved = y;
+    std::vector<double> copied = copy;
+    std::array<double, 6> gram{};
+    for (std::size_t at = range.begin; at < range.end; ++at) {
+      const double d1 = y[at] - arrays[1][at];
+      const std::array<double, 3> v = {d1, d1 - 2 * (arrays[1][at] - arrays[2][at]), y[at]};
+      const double weight = weights != nullptr ? weights[at] : 1;
+      for (int i = 0; i < 3; ++i) {
+        for (int j = 0; j <= i; ++j) gram[i * (i + 1) / 2 + j] += weight * v[i] * v[j];
+      }
+      copied[at] = moved[at] += 3 * v[0] - 5 * v[1];
+    }
+    const EndsTask ends{y.data(), arrays[1], arrays[2], 2};
+    std::array<double, 6> totals{};
+    kernels.ends_gram(ends, weights, range, totals.data());
+    ASSERT_EQ(totals, gram);
+    kernels.ends_move({ends, 3, -5, copy.data(), count % 2 == 0}, range);
+    ASSERT_EQ(y, moved);
+    ASSERT_EQ(copy, copied);
   });
 }
 

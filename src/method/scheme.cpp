@@ -24,6 +24,12 @@ Scheme::Scheme(const Table& table, const std::vector<real>& k) : stage_(table.us
       shares_.push_back(share);
     }
   }
+  for (int j = 0; j < size(); ++j) {
+    Sums& share = shares_.emplace_back();
+    share.xb = b_[j];
+    share.xk = k_[j];
+  }
+  shares_.emplace_back().xx = 1;
   find_spans();
 }
 
@@ -73,7 +79,8 @@ bool Scheme::keeps_signs(real epsilon) const {
 
 Sums Scheme::sums(const real* gram, bool with_state) const {
   Sums sums;
-  for (const Sums& share : shares_) {
+  for (int j = 0; j < packed_size(size()); ++j) {
+    const Sums& share = shares_[j];
     const real entry = *gram++;
     sums.alpha += share.alpha * entry;
     sums.beta += share.beta * entry;

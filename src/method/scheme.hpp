@@ -51,6 +51,9 @@ class Scheme {
   /// The sums from the packed Gram matrix of the slopes, followed by the state if `with_state`.
   [[nodiscard]] Sums sums(const real* gram, bool with_state) const;
 
+  /// What each entry of that matrix adds to each sum.
+  [[nodiscard]] const Sums* shares() const { return shares_.data(); }
+
   /// The sparsest combinations of the slopes that span B and K: two, or one if k = b.
   [[nodiscard]] const std::vector<Span>& spans() const { return spans_; }
 
@@ -59,7 +62,7 @@ class Scheme {
 
   std::vector<int> stage_;
   std::vector<real> a_, b_, c_, k_;
-  std::vector<Sums> shares_;  ///< What each entry of the slopes' Gram matrix adds to each sum.
+  std::vector<Sums> shares_;
   std::vector<Span> spans_;
 };
 

@@ -104,6 +104,7 @@ class Backend {
   /// Sets `terms` to along_b B + along_k K, from whatever the last sums() left of the slopes.
   void weigh(const Scheme& scheme, const N_Vector* slopes, real along_b, real along_k,
              Terms& terms) const {
+    if (k_ != nullptr && along_b == 0) return terms.add(along_k, k_);
     const auto weight = [&](int j) { return along_b * scheme.b()[j] + along_k * scheme.k()[j]; };
     for (int i = 0; i < kept_; ++i) terms.add(weight(scheme.spans()[i].pivot), spans_[i]);
     for (int j = 0; j < scheme.size() && kept_ == 0; ++j) terms.add(weight(j), slopes[j]);
@@ -121,7 +122,10 @@ class Backend {
   }
 
   /// After this, weigh() takes the slopes themselves.
-  void forget_spans() { kept_ = 0; }
+  void forget_spans() {
+    kept_ = 0;
+    k_ = nullptr;
+  }
 
   /// The packed Gram matrix of (d1, d2, y). `scratch` is as for gram().
   virtual void ends_gram(const Ends& ends, const Metric& metric, N_Vector scratch,
@@ -144,7 +148,11 @@ class Backend {
   /// sums() notes here where it has left each of the scheme's spans, if it has formed them.
   void keep_span(N_Vector span) { spans_[kept_++] = span; }
 
+  /// Likewise K, which is all that a hook moves along.
+  void keep_k(N_Vector k) { k_ = k; }
+
  private:
+  N_Vector k_ = nullptr;
   std::array<N_Vector, 2> spans_{};
   int kept_ = 0;
 };

@@ -36,6 +36,9 @@ constexpr size_t kBytes = 16;
 constexpr int kTile = 3;
 #endif
 
+/// The side of the largest triangle of running sums that is taken in one pass.
+constexpr int kTriangle = kTile + 2;
+
 template <size_t Bytes>
 struct Lanes {
 #ifdef SUNDIALS_EXTENDED_PRECISION
@@ -92,6 +95,10 @@ real fold(Value value) {
   }
 }
 
+bool is_aligned(const real* entry) {
+  return reinterpret_cast<std::uintptr_t>(entry) % sizeof(Pack) == 0;
+}
+
 /// The first index of `range` at which `array` is aligned for packs. Short ranges do not gain.
 size_t aligned_start(const real* array, Range range) {
   if (range.end - range.begin < 32 * kWidth) return range.begin;
@@ -101,11 +108,13 @@ size_t aligned_start(const real* array, Range range) {
 
 // ---- Linear combinations ----
 
+constexpr int kMostTerms = 64;
+
 /// Count is the number of terms, or -1 for task.count. The terms are summed before the base is
 /// added, so that the state is rounded once.
-template <int Count, bool Based>
-[[gnu::noinline]] void combine_terms(const CombineTask& task, Range range) {
-  constexpr int kRoom = Count < 0 ? 64 : Count + 1;
+template <int Count, bool Based, bool Short>
+[[gnu::always_inline]] inline void combine_terms(const CombineTask& task, Range range) {
+  constexpr int kRoom = Count < 0 ? kMostTerms : Count + 1;
   const int count = Count < 0 ? task.count : Count;
   const real* terms[kRoom];
   real coefficients[kRoom];
@@ -124,13 +133,19 @@ template <int Count, bool Based>
     return sum;
   };
   size_t i = range.begin;
-  for (const size_t start = aligned_start(out, range); i < start; ++i) out[i] = entry(real{}, i);
-  if (task.streaming && reinterpret_cast<std::uintptr_t>(out + i) % sizeof(Pack) == 0) {
+  const size_t start = Short ? range.begin : aligned_start(out, range);
+  for (; i < start; ++i) out[i] = entry(real{}, i);
+  if (task.streaming && is_aligned(out + i)) {
     for (; i + kWidth <= range.end; i += kWidth) stream(out + i, entry(Pack{}, i));
     finish_streaming();
   }
   for (; i + kWidth <= range.end; i += kWidth) store(out + i, entry(Pack{}, i));
   for (; i < range.end; ++i) out[i] = entry(real{}, i);
+}
+
+template <int Count, bool Based>
+[[gnu::noinline]] void combine_long(const CombineTask& task, Range range) {
+  combine_terms<Count, Based, false>(task, range);
 }
 
 template <int Count = 0>
@@ -139,8 +154,8 @@ void combine(const CombineTask& task, Range range) {
   if constexpr (Count >= 0) {
     if (task.count != Count) return combine<(Count < kMostUnrolled ? Count + 1 : -1)>(task, range);
   }
-  if (task.base != nullptr) return combine_terms<Count, true>(task, range);
-  combine_terms<Count, false>(task, range);
+  if (task.base != nullptr) return combine_long<Count, true>(task, range);
+  combine_long<Count, false>(task, range);
 }
 
 // ---- Inner products ----
@@ -154,9 +169,15 @@ struct Tile {
   int stride;  ///< offset(i + 1) - offset(i) is stride + i, as in a packed matrix
 };
 
-/// Columns = 0 stands for the triangle of the rows with themselves.
-template <class Value, int Rows, int Columns, bool Weighted>
-void accumulate(const Tile& tile, Range range) {
+struct NothingElse {
+  template <class Value>
+  void operator()(const Value* /*columns*/, size_t /*at*/) const {}
+};
+
+/// Columns = 0 stands for the triangle of the rows with themselves. also() gets each load of the
+/// columns.
+template <class Value, int Rows, int Columns, bool Weighted, class Also = NothingElse>
+void accumulate(const Tile& tile, Range range, Also also = {}) {
   constexpr int kColumns = Columns + (Columns == 0 ? Rows : 0);
   constexpr size_t kStride = sizeof(Value) == sizeof(real) ? size_t{1} : kWidth;
   Value sums[Rows][kColumns] = {};
@@ -173,6 +194,7 @@ void accumulate(const Tile& tile, Range range) {
         if (Columns != 0 || j <= i) sums[i][j] += row * columns[j];
       }
     }
+    also(columns, at);
   }
 #pragma GCC unroll 8
   for (int i = 0; i < Rows; ++i) {
@@ -215,7 +237,6 @@ void for_blocks(const real* array, Range range, size_t packs, Body body) {
 }
 
 void gram(const ProductTask& task, Range range, real* totals) {
-  constexpr int kTriangle = kTile + 2;
   const real* const* arrays = task.arrays;
   const int n = task.count;
   if (n <= kTriangle) {
@@ -236,6 +257,75 @@ void gram(const ProductTask& task, Range range, real* totals) {
       }
     }
   });
+}
+
+/// All in one loop, so that memory is read and written at an even pace.
+template <int Rows, int Folds, bool Weighted>
+[[gnu::noinline]] void fold_in_pass(const ProductTask& task, const FoldTask& folds, Range range,
+                                    real* totals) {
+  // Copies, which the stores cannot alias.
+  const real* arrays[Rows];
+  real* out[Folds];
+  real coefficients[Folds][Rows];
+  for (int j = 0; j < Rows; ++j) arrays[j] = task.arrays[j];
+  for (int n = 0; n < Folds; ++n) {
+    out[n] = folds.out[n];
+    for (int j = 0; j < Rows; ++j) coefficients[n][j] = folds.coefficients[n][j];
+  }
+  const Tile tile{arrays, arrays, task.weights, totals, 1};
+  for_blocks(out[0], range, 256, [&](Range block) {
+    const bool streaming = Folds == 1 && folds.streaming && is_aligned(out[0] + block.begin);
+    const auto write = [&](const auto* columns, size_t at) {
+#pragma GCC unroll 2
+      for (int n = 0; n < Folds; ++n) {
+        auto sum = coefficients[n][0] * columns[0];
+#pragma GCC unroll 8
+        for (int j = 1; j < Rows; ++j) sum += coefficients[n][j] * columns[j];
+        if constexpr (sizeof sum == sizeof(Pack)) {
+          if (streaming) return stream(out[n] + at, sum);
+        }
+        store(out[n] + at, sum);
+      }
+    };
+    const size_t split = block.end - (block.end - block.begin) % kWidth;
+    accumulate<Pack, Rows, 0, Weighted>(tile, {block.begin, split}, write);
+    if (split < block.end) accumulate<real, Rows, 0, Weighted>(tile, {split, block.end}, write);
+  });
+  if (folds.streaming) finish_streaming();
+}
+
+/// For any number of arrays: each block is folded while it is in cache.
+void fold_in_blocks(const ProductTask& task, const FoldTask& folds, Range range, real* totals) {
+  const real* terms[2][kMostTerms];
+  real coefficients[2][kMostTerms];
+  CombineTask tasks[2];
+  for (int n = 0; n < folds.count; ++n) {
+    tasks[n] = {folds.out[n], nullptr, terms[n], coefficients[n], 0, folds.streaming};
+    for (int j = 0; j < task.count; ++j) {
+      if (folds.coefficients[n][j] == 0) continue;
+      terms[n][tasks[n].count] = task.arrays[j];
+      coefficients[n][tasks[n].count++] = folds.coefficients[n][j];
+    }
+  }
+  for_blocks(folds.out[0], range, 4096 / sizeof(Pack), [&](Range block) {
+    gram(task, block, totals);
+    for (int n = 0; n < folds.count; ++n) combine(tasks[n], block);
+  });
+}
+
+template <int Rows = 4>
+void gram_and_folds(const ProductTask& task, const FoldTask& folds, Range range, real* totals) {
+  if constexpr (Rows > kTriangle) {
+    fold_in_blocks(task, folds, range, totals);
+  } else if (task.count != Rows) {
+    gram_and_folds<Rows + 1>(task, folds, range, totals);
+  } else if (task.weights != nullptr) {
+    (folds.count == 1 ? fold_in_pass<Rows, 1, true> : fold_in_pass<Rows, 2, true>)(task, folds,
+                                                                                   range, totals);
+  } else {
+    (folds.count == 1 ? fold_in_pass<Rows, 1, false> : fold_in_pass<Rows, 2, false>)(task, folds,
+                                                                                     range, totals);
+  }
 }
 
 template <int Columns = kTile>
@@ -323,7 +413,7 @@ void ends_move(const MoveTask& shared, Range range) {
   real* const copy = task.copy;
   size_t i = range.begin;
   for (const size_t start = aligned_start(copy, range); i < start; ++i) copy[i] = move(real{}, i);
-  if (task.streaming && reinterpret_cast<std::uintptr_t>(copy + i) % sizeof(Pack) == 0) {
+  if (task.streaming && is_aligned(copy + i)) {
     for (; i + kWidth <= range.end; i += kWidth) stream(copy + i, move(Pack{}, i));
     finish_streaming();
   }
@@ -331,10 +421,61 @@ void ends_move(const MoveTask& shared, Range range) {
   for (; i < range.end; ++i) copy[i] = move(real{}, i);
 }
 
+// ---- Short arrays ----
+
+size_t length_of(N_Vector v) { return *static_cast<const sunindextype*>(v->content); }
+
+real* array_of(N_Vector v, size_t data) {
+  return *reinterpret_cast<real**>(static_cast<char*>(v->content) + data);
+}
+
+template <int Count>
+void combine_short(N_Vector out, N_Vector base, const real* coefficients, const N_Vector* terms,
+                   size_t data) {
+  const real* arrays[Count + 1];
+  for (int j = 0; j < Count; ++j) arrays[j] = array_of(terms[j], data);
+  combine_terms<Count, true, true>(
+      {array_of(out, data), array_of(base, data), arrays, coefficients, Count, false},
+      {0, length_of(out)});
+}
+
+template <int Count>
+[[gnu::flatten]] void sums_short(const N_Vector* vectors, const void* shares, void* sums,
+                                 size_t data) {
+  const real* arrays[Count];
+  for (int j = 0; j < Count; ++j) arrays[j] = array_of(vectors[j], data);
+  real products[Count * (Count + 1) / 2] = {};
+  const Tile tile{arrays, arrays, nullptr, products, 1};
+  const size_t length = length_of(vectors[0]);
+  const size_t split = length - length % kWidth;
+  if (split > 0) accumulate<Pack, Count, 0, false>(tile, {0, split});
+  if (split < length) accumulate<real, Count, 0, false>(tile, {split, length});
+
+  constexpr size_t kAll = ShortKernels::kSums * sizeof(real);
+  using Some = Lanes<(kBytes < kAll ? kBytes : kAll)>::Type;
+#pragma GCC unroll 8
+  for (size_t at = 0; at < ShortKernels::kSums; at += sizeof(Some) / sizeof(real)) {
+    Some halves[2] = {};
+#pragma GCC unroll 32
+    for (int j = 0; j < Count * (Count + 1) / 2; ++j) {
+      const real* share = static_cast<const real*>(shares) + j * ShortKernels::kSums;
+      halves[j % 2] += load<Some>(share + at) * products[j];
+    }
+    store(static_cast<real*>(sums) + at, halves[0] + halves[1]);
+  }
+}
+
+constexpr ShortKernels kShort = {
+    {combine_short<0>, combine_short<1>, combine_short<2>, combine_short<3>, combine_short<4>,
+     combine_short<5>, combine_short<6>},
+    {nullptr, sums_short<1>, sums_short<2>, sums_short<3>, sums_short<4>, sums_short<5>,
+     sums_short<6>}};
+
 }  // namespace
 
-const Kernels RFRK_KERNELS = {kName,       combine<>,   gram,     last_row,
-                              sensitivity, ends_gram<>, ends_move};
+const Kernels RFRK_KERNELS = {kName,       combine<>,   gram,
+                              last_row,    sensitivity, gram_and_folds<>,
+                              ends_gram<>, ends_move,   kShort};
 
 }  // namespace rfrk::detail
 // NOLINTEND(modernize-avoid-c-arrays)

@@ -1,7 +1,7 @@
 // Fused loops over arrays, one set for each instruction set.
 #pragma once
 
-#include <sundials/sundials_types.h>
+#include <sundials/sundials_nvector.h>
 
 #include <cstddef>
 
@@ -29,6 +29,15 @@ struct ProductTask {
   const sunrealtype* weights;
 };
 
+/// One or two combinations of the arrays of a ProductTask, each with a coefficient for every array.
+/// An output may be one of the arrays.
+struct FoldTask {
+  int count;
+  sunrealtype* const* out;
+  const sunrealtype* const* coefficients;
+  bool streaming;  ///< there is one output, which will have left the caches before it is read
+};
+
 /// The arrays of a step's ends, with d1 = y - last and d2 = d1 - ratio (last - before).
 struct EndsTask {
   sunrealtype* y;
@@ -45,6 +54,27 @@ struct MoveTask {
   bool streaming;  ///< copy will have left the caches before it is read
 };
 
+/// On a short array, handing over a task takes longer than the loop. These kernels take the vectors
+/// themselves, whose contents start with the length and have the array at the offset `data`. There
+/// is one for each number of vectors below kCounts.
+struct ShortKernels {
+  static constexpr int kCounts = 7;
+  static constexpr int kSums = 8;
+
+  /// out = base + sum of coefficients[j] terms[j].
+  using Combine = void (*)(N_Vector out, N_Vector base, const sunrealtype* coefficients,
+                           const N_Vector* terms, std::size_t data);
+
+  /// Sets kSums numbers, to which each entry of the packed Gram matrix adds with the next kSums of
+  /// `shares` as factors.
+  using Sums = void (*)(const N_Vector* vectors, const void* shares, void* sums, std::size_t data);
+
+  // NOLINTBEGIN(modernize-avoid-c-arrays): the kernels must not instantiate a library template
+  Combine combine[kCounts];
+  Sums sums[kCounts];
+  // NOLINTEND(modernize-avoid-c-arrays)
+};
+
 /// Each product kernel adds to its totals.
 struct Kernels {
   using Products = void (*)(const ProductTask&, Range, sunrealtype*);
@@ -55,9 +85,14 @@ struct Kernels {
   Products last_row;     ///< the last array with each of the others; unweighted
   Products sensitivity;  ///< the sum of (x y)^2 over two arrays
 
+  /// gram(), and the folds while the arrays are at hand.
+  void (*gram_and_folds)(const ProductTask&, const FoldTask&, Range, sunrealtype*);
+
   /// The packed Gram matrix of (d1, d2, y), weighted unless `weights` is null.
   void (*ends_gram)(const EndsTask&, const sunrealtype* weights, Range, sunrealtype*);
   void (*ends_move)(const MoveTask&, Range);
+
+  ShortKernels for_short;
 };
 
 extern const Kernels baseline_kernels;

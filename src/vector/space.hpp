@@ -171,21 +171,21 @@ class Space {
   void poll(N_Vector like, Alarms& alarms);
   std::optional<real> global_square(N_Vector v);
 
-  bool silent_resizes_;
   const void* model_ = nullptr;  ///< only ever compared
   Traits traits_;
-  N_Vector_ID (*array_id_)(N_Vector) =
-      nullptr;  ///< the operation, if the vector is one array on one rank
+  /// The vector's N_VGetVectorID, if it is one array on one rank.
+  N_Vector_ID (*array_id_)(N_Vector) = nullptr;
 
-  bool portable_ = false;
-  bool metric_in_use_ = true;
   OwnedVector weights_;   ///< their reciprocals, if the vector lacks N_VProd
   OwnedVector divisors_;  ///< in that case, the weights themselves
-  bool weights_fit_ = true;
   RFRKDotProdFn callback_ = nullptr;
-  bool callback_is_local_ = false;
   Reduction reduction_;  ///< its data is the callback's too
 
+  bool silent_resizes_;
+  bool portable_ = false;
+  bool metric_in_use_ = true;
+  bool weights_fit_ = true;
+  bool callback_is_local_ = false;
   bool tuned_ = false;
   bool batched_ = false;  ///< the back end's own products are this rank's share
   bool rides_ = false;    ///< global products are the only way to reach other ranks

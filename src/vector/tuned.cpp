@@ -61,6 +61,19 @@ void for_threads(const Team& team, std::size_t length, Body body) {
 
 using Arrays = std::array<const real*, kMaxGramSize + 1>;
 
+/// Combinations of a step's slopes, with a zero coefficient for the state that follows them.
+struct Folds {
+  real* add(N_Vector into, const real* weights, int slopes) {
+    out[count] = into;
+    *std::copy_n(weights, slopes, coefficients[count].begin()) = 0;
+    return coefficients[count++].data();
+  }
+
+  int count = 0;
+  std::array<N_Vector, 2> out{};
+  std::array<std::array<real, kMaxStages + 1>, 2> coefficients;
+};
+
 /// Finds one part's array in any vector, without a call. Nested: the part is not the whole vector.
 template <bool Nested>
 class Access {
@@ -101,6 +114,8 @@ class TunedBackend final : public Backend {
     }
     // From 4 MB a thread on, the passes of a step run at the speed of main memory.
     exceeds_caches_ = length * sizeof(real) >= std::size_t{4} * threads_ << 20;
+    if (!Nested && is_short(length)) short_counts_ = ShortKernels::kCounts;
+    data_ = parts_.front().data;
     reserve(1);
   }
 
@@ -114,16 +129,9 @@ class TunedBackend final : public Backend {
   }
 
   void combine(N_Vector out, N_Vector base, const Terms& terms) override {
-    for_parts([&](Array array) {
-      const Arrays arrays = array.data(terms.vectors(), terms.size());
-      const std::size_t length = array.length(out);
-      CombineTask task{array.data(out), array.data_or_null(base),
-                       arrays.data(),   terms.coefficients(),
-                       terms.size(),    false};
-      if (is_short(length)) return kernels_.combine(task, {0, length});
-      task.streaming = base != out && exceeds_caches_;
-      combine_long(task, array.team(), length);
-    });
+    if (terms.size() >= short_counts_ || base == nullptr) return combine_parts(out, base, terms);
+    kernels_.for_short.combine[terms.size()](out, base, terms.coefficients(), terms.vectors(),
+                                             data_);
   }
 
   void reserve(int count) override {
@@ -171,12 +179,17 @@ class TunedBackend final : public Backend {
             const Room& room) override {
     const int count = scheme.size() + (with_state ? 1 : 0);
     forget_spans();
-    if (exceeds_caches_ && room.slopes && scheme.size() > 3) {
-      gram_and_spans(scheme, vectors, count, metric);
-    } else {
-      gram(vectors, count, metric, nullptr, gram_.data());
+    if (count >= short_counts_ || metric.weights != nullptr) {
+      return sums_of_parts(scheme, vectors, with_state, metric, room);
     }
-    return scheme.sums(gram_.data(), with_state);
+    static_assert(sizeof(Sums) == ShortKernels::kSums * sizeof(real));
+    Sums sums;
+    kernels_.for_short.sums[count](vectors, scheme.shares(), &sums, data_);
+    return sums;
+  }
+
+  [[nodiscard]] int room_needed(const Scheme& scheme, const Metric& /*metric*/) const override {
+    return folds_k(scheme) ? 1 : 0;
   }
 
   void ends_gram(const Ends& ends, const Metric& metric, N_Vector /*scratch*/,
@@ -224,6 +237,19 @@ class TunedBackend final : public Backend {
     }
   }
 
+  [[gnu::noinline]] void combine_parts(N_Vector out, N_Vector base, const Terms& terms) const {
+    for_parts([&](Array array) {
+      const Arrays arrays = array.data(terms.vectors(), terms.size());
+      const std::size_t length = array.length(out);
+      CombineTask task{array.data(out), array.data_or_null(base),
+                       arrays.data(),   terms.coefficients(),
+                       terms.size(),    false};
+      if (is_short(length)) return kernels_.combine(task, {0, length});
+      task.streaming = base != out && exceeds_caches_;
+      combine_long(task, array.team(), length);
+    });
+  }
+
   [[gnu::noinline]] void combine_long(const CombineTask& task, const Team& team,
                                       std::size_t length) const {
     for_threads(team, length, [&](int /*member*/, Range range) {
@@ -232,37 +258,49 @@ class TunedBackend final : public Backend {
     });
   }
 
-  /// While each block of the slopes is in cache for the Gram matrix, also folds it into the spans,
-  /// so that the update reads two arrays from memory and not one for each stage.
-  [[gnu::noinline]] void gram_and_spans(const Scheme& scheme, const N_Vector* vectors, int count,
-                                        const Metric& metric) {
-    constexpr std::size_t kBlock = 4096 / sizeof(real);
-    std::array<Terms, 2> others;
-    std::array<N_Vector, 2> pivots{};
-    int n = 0;
-    for (const Span& span : scheme.spans()) {
-      keep_span(pivots[n] = vectors[span.pivot]);
-      others[n] = Terms(1, span.others.data(), vectors, scheme.size());
-      if (others[n].size() > 0) ++n;
-    }
-    add_up(packed_size(count), gram_.data(), [&](Array array, real* totals) {
-      std::array<Arrays, 2> other_arrays;
-      std::array<CombineTask, 2> folds{};
-      for (int i = 0; i < n; ++i) {
-        other_arrays[i] = array.data(others[i].vectors(), others[i].size());
-        real* pivot = array.data(pivots[i]);
-        folds[i] = {
-            pivot, pivot, other_arrays[i].data(), others[i].coefficients(), others[i].size(),
-            false};
+  /// Writing K and reading it again takes two streams, in place of one for each of its slopes.
+  [[nodiscard]] bool folds_k(const Scheme& scheme) const {
+    const auto is_used = [](real k) { return k != 0; };
+    return exceeds_caches_ && std::count_if(scheme.k(), scheme.k() + scheme.size(), is_used) > 2;
+  }
+
+  /// While the slopes are at hand for the Gram matrix, this also folds them into what the update
+  /// needs, which then reads one or two arrays from memory and not one for each stage.
+  [[gnu::noinline]] Sums sums_of_parts(const Scheme& scheme, const N_Vector* vectors,
+                                       bool with_state, const Metric& metric, const Room& room) {
+    const int count = scheme.size() + (with_state ? 1 : 0);
+    Folds folds;
+    if (exceeds_caches_ && room.slopes && scheme.size() > 3) {
+      for (const Span& span : scheme.spans()) {
+        keep_span(vectors[span.pivot]);
+        if (std::all_of(span.others.begin(), span.others.end(), [](real x) { return x == 0; })) {
+          continue;
+        }
+        folds.add(vectors[span.pivot], span.others.data(), scheme.size())[span.pivot] = 1;
       }
+    } else if (!room.slopes && room.scratch != nullptr && folds_k(scheme)) {
+      keep_k(room.scratch);
+      folds.add(room.scratch, scheme.k(), scheme.size());
+    }
+    if (folds.count == 0) {
+      gram(vectors, count, metric, nullptr, gram_.data());
+    } else {
+      gram_and_folds(vectors, count, metric, folds, !room.slopes);
+    }
+    return scheme.sums(gram_.data(), with_state);
+  }
+
+  void gram_and_folds(const N_Vector* vectors, int count, const Metric& metric, const Folds& folds,
+                      bool streaming) {
+    add_up(packed_size(count), gram_.data(), [&](Array array, real* totals) {
       const Arrays arrays = array.data(vectors, count);
+      const std::array<real*, 2> out = {array.data(folds.out[0]), array.data_or_null(folds.out[1])};
+      const std::array<const real*, 2> coefficients = {folds.coefficients[0].data(),
+                                                       folds.coefficients[1].data()};
       const ProductTask task{arrays.data(), count, array.data_or_null(metric.weights)};
-      products(array, vectors[0], packed_size(count), totals, [&](Range range, real* sums) {
-        in_pieces(range, kBlock, [&](Range block) {
-          kernels_.gram(task, block, sums);
-          for (int i = 0; i < n; ++i) kernels_.combine(folds[i], block);
-        });
-      });
+      const FoldTask fold{folds.count, out.data(), coefficients.data(), streaming};
+      products(array, vectors[0], packed_size(count), totals,
+               [&](Range range, real* sums) { kernels_.gram_and_folds(task, fold, range, sums); });
     });
   }
 
@@ -302,6 +340,8 @@ class TunedBackend final : public Backend {
   Shape shape_;
   int threads_ = 1;
   bool exceeds_caches_ = false;
+  int short_counts_ = 0;  ///< fewer vectors than this go to the short kernels
+  std::size_t data_ = 0;
   int created_ = 0;
   std::size_t stride_ = 0;
   std::vector<Total> totals_;
