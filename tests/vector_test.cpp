@@ -220,6 +220,17 @@ TEST_P(Vectors, ThePortablePathTakesAboutAsManyProductsAsStages) {
   }
 }
 
+TEST(PortablePath, AStepOfRk4ThatNeedsNoStateTakesFiveProducts) {
+  Wave wave(21, 19);
+  weighing = &wave;
+  Integrator run(wave, {FrontEnd::stepper, kRk4, wave.step() / 16});
+  ASSERT_EQ(RFRKSetDotProdFn(run.rf(), weighted_callback, &wave), 0);
+  ASSERT_EQ(run.step(), 0);
+  products = 0;
+  ASSERT_EQ(run.step(), 0);
+  EXPECT_EQ(products, 5);
+}
+
 TEST_P(Vectors, AResizeIsFollowedOnBothPaths) {
   for (const RFRKVectorPath path : {RFRK_PATH_TUNED, RFRK_PATH_PORTABLE}) {
     Wave finer(30, 26);
@@ -271,6 +282,24 @@ TEST(LongVectors, EveryTableAgreesWithOnePeriodOnItsOwn) {
       for (int i = 0; i < 8209; ++i) repeated.insert(repeated.end(), same.u(), same.u() + 64);
       EXPECT_LE(distance(state_of(run, problem), repeated), 1e-14) << table;
     }
+  }
+}
+
+TEST(LongVectors, TheHookAgreesWithOnePeriodOnItsOwnAlsoWithWeights) {
+  Burgers problem(64 * 8209, Burgers::Start::ripples);
+  Burgers period(64, Burgers::Start::ripples);
+  for (const char* table : {"RFRK_SSP_3_3", kRk4, "RFRK_BS_8_5"}) {
+    const auto solve = [&](Burgers& burgers) {
+      Integrator run(burgers, {FrontEnd::erk_hook, table, burgers.dx()});
+      if (table == kRk4) EXPECT_EQ(RFRKSetWeights(run.rf(), run.y()), 0);
+      EXPECT_EQ(run.step(2), 0);
+      EXPECT_GT(std::abs(run.epsilon()), 1e-10) << table;
+      return state_of(run, burgers);
+    };
+    const std::vector<real> once = solve(period);
+    std::vector<real> repeated;
+    for (int i = 0; i < 8209; ++i) repeated.insert(repeated.end(), once.begin(), once.end());
+    EXPECT_LE(distance(solve(problem), repeated), 1e-14) << table;
   }
 }
 

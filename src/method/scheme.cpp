@@ -1,8 +1,18 @@
 #include "method/scheme.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace rfrk::detail {
+namespace {
+
+bool is_nonzero(real x) { return x != 0; }
+
+int nonzeros(const std::vector<real>& values) {
+  return static_cast<int>(std::count_if(values.begin(), values.end(), is_nonzero));
+}
+
+}  // namespace
 
 Scheme::Scheme(const Table& table, const std::vector<real>& k) : stage_(table.used_stages(k)) {
   for (const int i : stage_) {
@@ -31,16 +41,20 @@ Scheme::Scheme(const Table& table, const std::vector<real>& k) : stage_(table.us
   }
   shares_.emplace_back().xx = 1;
   find_spans();
+  find_pairings();
+  count_additions();
+}
+
+/// Of the matrix with the columns b and k.
+real Scheme::minor_of(int p, int q) const {
+  const real difference = b_[p] * k_[q] - b_[q] * k_[p];
+  return std::abs(difference) <= 4 * kEps * std::abs(b_[p] * k_[q]) ? 0 : difference;
 }
 
 void Scheme::find_spans() {
-  const auto minor = [&](int p, int q) {
-    const real difference = b_[p] * k_[q] - b_[q] * k_[p];
-    return std::abs(difference) <= 4 * kEps * std::abs(b_[p] * k_[q]) ? 0 : difference;
-  };
   real largest = 0;
   for (int p = 0; p < size(); ++p) {
-    for (int q = 0; q < p; ++q) largest = std::max(largest, std::abs(minor(p, q)));
+    for (int q = 0; q < p; ++q) largest = std::max(largest, std::abs(minor_of(p, q)));
   }
   if (largest == 0) {
     const auto by_size = [](real x, real y) { return std::abs(x) < std::abs(y); };
@@ -55,19 +69,42 @@ void Scheme::find_spans() {
   int fewest = 2 * size();
   for (int p = 0; p < size(); ++p) {
     for (int q = 0; q < p; ++q) {
-      if (std::abs(minor(p, q)) < largest / 8) continue;
+      if (std::abs(minor_of(p, q)) < largest / 8) continue;
       std::vector<Span> pair = {{p, std::vector<real>(size())}, {q, std::vector<real>(size())}};
       int terms = 0;
       for (int j = 0; j < size(); ++j) {
         if (j == p || j == q) continue;
-        pair[0].others[j] = minor(j, q) / minor(p, q);
-        pair[1].others[j] = minor(p, j) / minor(p, q);
+        pair[0].others[j] = minor_of(j, q) / minor_of(p, q);
+        pair[1].others[j] = minor_of(p, j) / minor_of(p, q);
         for (const Span& span : pair) terms += span.others[j] != 0 ? 1 : 0;
       }
       if (terms < fewest) spans_ = pair;
       fewest = std::min(fewest, terms);
     }
   }
+}
+
+/// A row with the one entry a_ij can join row j's pairing, if its b and k are a multiple of j's.
+void Scheme::find_pairings() {
+  for (int i = 1; i < size(); ++i) {
+    std::vector<real> partner(row(i), row(i) + size());
+    if (!weighs(i) || nonzeros(partner) == 0) continue;
+    const auto host = std::find_if(pairings_.begin(), pairings_.end(), [&](const Pairing& other) {
+      return nonzeros(partner) == 1 && partner[other.slope] != 0 && minor_of(i, other.slope) == 0;
+    });
+    if (host == pairings_.end()) {
+      pairings_.push_back({i, std::move(partner)});
+    } else {
+      const int j = host->slope;
+      host->partner[i] = partner[j] * (b_[j] != 0 ? b_[i] / b_[j] : k_[i] / k_[j]);
+    }
+  }
+}
+
+void Scheme::count_additions() {
+  extra_additions_ = -nonzeros(b_);
+  for (const Span& span : spans_) extra_additions_ += 1 + nonzeros(span.others);
+  for (const Pairing& pairing : pairings_) extra_additions_ += nonzeros(pairing.partner) - 1;
 }
 
 bool Scheme::keeps_signs(real epsilon) const {

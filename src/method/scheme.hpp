@@ -31,6 +31,13 @@ struct Span {
   std::vector<real> others;
 };
 
+/// The product of the slope `slope` with a combination of others. For w = b and w = k, the sum of
+/// w_i a_ij <f_i, f_j> is that of w[slope] times each pairing.
+struct Pairing {
+  int slope;
+  std::vector<real> partner;
+};
+
 /// Indices count the used stages only; stage() maps them back to the table's.
 class Scheme {
  public:
@@ -57,13 +64,25 @@ class Scheme {
   /// The sparsest combinations of the slopes that span B and K: two, or one if k = b.
   [[nodiscard]] const std::vector<Span>& spans() const { return spans_; }
 
+  /// At most one for each row of the table.
+  [[nodiscard]] const std::vector<Pairing>& pairings() const { return pairings_; }
+
+  /// How many more vectors a step adds if it forms the spans and the pairings' partners, and then
+  /// updates the state by the spans in place of the slopes.
+  [[nodiscard]] int extra_additions() const { return extra_additions_; }
+
  private:
+  [[nodiscard]] real minor_of(int p, int q) const;
   void find_spans();
+  void find_pairings();
+  void count_additions();
 
   std::vector<int> stage_;
   std::vector<real> a_, b_, c_, k_;
   std::vector<Sums> shares_;
   std::vector<Span> spans_;
+  std::vector<Pairing> pairings_;
+  int extra_additions_ = 0;
 };
 
 }  // namespace rfrk::detail

@@ -10,10 +10,6 @@
 namespace rfrk::detail {
 namespace {
 
-int nonzeros(const real* values, int count) {
-  return static_cast<int>(std::count_if(values, values + count, [](real x) { return x != 0; }));
-}
-
 /// The host vectors' N_VLinearCombination makes one more pass than N_VLinearSum calls do, and the
 /// many-vectors' allocates. A device vector's saves kernel launches.
 bool gains_from_fusion(N_Vector v) {
@@ -223,24 +219,17 @@ class PortableBackend final : public Backend {
   [[nodiscard]] bool rows_are_cheaper(const Scheme& scheme, const Metric& metric) const {
     const bool dear = metric.callback != nullptr || each_dot_reduces_ || by_norms_;
     const int product_cost = dear ? 8 : 3;
-    const int s = scheme.size();
-    const int spans = static_cast<int>(scheme.spans().size());
-    // The update then takes the spans in place of the slopes.
-    int cost = packed_size(spans) * product_cost + spans - nonzeros(scheme.b(), s);
-    for (const Span& span : scheme.spans()) cost += nonzeros(span.others.data(), s);
-    for (int i = 1; i < s; ++i) {
-      if (scheme.weighs(i)) cost += product_cost + nonzeros(scheme.row(i), i) - 1;
-    }
-    return cost < packed_size(s) * product_cost;
+    const int products = packed_size(static_cast<int>(scheme.spans().size())) +
+                         static_cast<int>(scheme.pairings().size());
+    return scheme.extra_additions() < (packed_size(scheme.size()) - products) * product_cost;
   }
 
-  /// One product for each row, <f_i, sum a_ij f_j>, and the Gram matrix of the spans.
+  /// One product for each pairing, and the Gram matrix of the spans.
   Sums sums_by_rows(const Scheme& scheme, const N_Vector* slopes, bool with_state,
                     const Metric& metric, const Room& room) {
     Sums sums;
-    for (int i = 1; i < scheme.size(); ++i) {
-      if (!scheme.weighs(i)) continue;
-      const Terms row(1, scheme.row(i), slopes, i);
+    for (const auto& [i, partner] : scheme.pairings()) {
+      const Terms row(1, partner.data(), slopes, scheme.size());
       const bool single = row.size() == 1;
       if (!single) combine(room.scratch, nullptr, row);
       N_Vector left = weighted(single ? row.vectors()[0] : room.scratch, metric, room.scratch);
