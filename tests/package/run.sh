@@ -27,7 +27,7 @@ with_cmake() {
 
 # The build type None does not optimise, which packaging does not need.
 alone=(-DBUILD_TESTING=OFF -DRFRK_BUILD_EXAMPLES=OFF -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON
-  -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_BUILD_TYPE=None)
+  -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_BUILD_TYPE=None -DRFRK_PRECOMPILE_HEADERS=ON)
 
 for shared in ON OFF; do
   prefix=$work/prefix-$shared
@@ -61,15 +61,28 @@ for shared in ON OFF; do
   pass "pkg-config from Fortran, shared $shared"
 done
 
-released=copy/tests/package/released
-read -ra flags < <(PKG_CONFIG_PATH=prefix-ON/lib/pkgconfig pkg-config --cflags --libs rfrk)
-{
-  cc -std=c11 -Werror -fsyntax-only -include rfrk/rfrk.h -x c $released/rfrk/rfrk.h "${flags[@]}"
-  cc -std=c11 -Werror -I$released application/quickstart.c "${flags[@]}" -o as-released
-  ./as-released
-  readelf -d as-released | grep -F '[librfrk.so.0]'
-} >log 2>&1
-pass "the released declarations hold, and a program built against them runs"
+read -ra flags < <(PKG_CONFIG_PATH=prefix-ON/lib/pkgconfig pkg-config --cflags rfrk)
+cc -std=c11 -Werror -fsyntax-only -include rfrk/rfrk.h "${flags[@]}" \
+  -x c copy/tests/package/released/rfrk/rfrk.h >log 2>&1
+pass "the declarations of release 0.1 hold"
+
+release=ef87306e738548d2fde638a2019676685888185b
+if git -C "$source_tree" cat-file -e $release 2>/dev/null; then
+  programs=(quickstart_c quickstart_cpp multirate_demo)
+  mkdir released
+  {
+    git -C "$source_tree" archive $release | tar -x -C released
+    cmake -S released -B released/build -DBUILD_TESTING=OFF -DCMAKE_BUILD_TYPE=None
+    cmake --build released/build --parallel "$jobs" --target "${programs[@]}"
+    rm released/build/librfrk.so*
+    for program in "${programs[@]}"; do
+      LD_LIBRARY_PATH=$work/prefix-ON/lib LD_BIND_NOW=1 "released/build/bin/$program"
+    done
+  } >log 2>&1
+  pass "binaries of release 0.1 run on this library"
+else
+  echo "SKIPPED: binaries of release 0.1, since this clone lacks commit $release"
+fi
 
 # without_fortran NAME REASON [CMAKE ARGS]: the module is left out, or refused if it is required.
 without_fortran() {
@@ -91,10 +104,11 @@ pass "the exported symbols are those of rfrk.h"
   git -C copy add .
   git -C copy -c user.name=rfrk -c user.email=rfrk@example.invalid commit -m "A copy to fetch"
 } >log 2>&1
-with_cmake fetched-c C quickstart.c -DGIT_URL="file://$work/copy"
-pass "FetchContent from C"
-with_cmake fetched-cxx CXX quickstart.cpp -DGIT_URL="file://$work/copy" -DBUILD_SHARED_LIBS=OFF
-pass "FetchContent from C++, static"
-with_cmake fetched-fortran Fortran quickstart.F90 -DGIT_URL="file://$work/copy"
+fetch=(-DGIT_URL="file://$work/copy" -DRFRK_PRECOMPILE_HEADERS=ON)
+with_cmake fetched C quickstart.c "${fetch[@]}"
+pass "FetchContent from C, without Fortran"
+with_cmake fetched Fortran quickstart.F90 "${fetch[@]}"  # the library's objects serve again
 pass "FetchContent from Fortran"
+with_cmake fetched-static CXX quickstart.cpp "${fetch[@]}" -DBUILD_SHARED_LIBS=OFF
+pass "FetchContent from C++, static"
 echo "package: $passed passed, 0 failed"
