@@ -27,21 +27,35 @@ add_library(rfrk
   ${kernel_objects}
   api/correction_api.cpp
   api/hook_api.cpp
+  api/loop_api.cpp
   api/stepper_api.cpp
   arkode/host.cpp
   arkode/module.cpp
   arkode/printout.cpp
   correction/correction.cpp
+  correction/end_choice.cpp
+  correction/end_energy.cpp
+  correction/end_functionals.cpp
+  correction/end_step.cpp
   correction/energy.cpp
+  correction/energy_safeguard.cpp
   correction/front_end.cpp
+  correction/functional_safeguard.cpp
   correction/functional_step.cpp
   correction/functionals.cpp
+  correction/held_values.cpp
+  correction/increments.cpp
   correction/ledger.cpp
+  correction/loop.cpp
   correction/newton.cpp
+  correction/output.cpp
+  correction/rate.cpp
+  correction/safeguard.cpp
   correction/search.cpp
   correction/settings.cpp
   correction/step.cpp
   correction/tally.cpp
+  correction/trail.cpp
   hook/hook.cpp
   hook/multirate_hook.cpp
   hook/slot.cpp

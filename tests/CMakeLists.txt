@@ -7,7 +7,7 @@ endif()
 find_package(Threads REQUIRED)
 include(GoogleTest)
 
-add_library(rfrk_test_support STATIC support/checks.cpp support/vectors.cpp)
+add_library(rfrk_test_support STATIC support/checks.cpp support/suite.cpp support/trajectory.cpp support/vectors.cpp)
 target_include_directories(rfrk_test_support PUBLIC .)
 # An unbraced "if (...) EXPECT_..." is safe, since the macros end in an else of their own.
 target_compile_options(rfrk_test_support PUBLIC -Wno-dangling-else)

@@ -121,6 +121,7 @@ TEST_P(Entropy, TheEnergyAsAnEntropyGivesTheEnergysSteps) {
 TEST_P(Entropy, SkippedStepsAreCarriedAndLimited) {
   Quadratic problem(rotation([](real t) { return std::sin(t); }));
   Integrator run = start(problem, 0.1, "RFRK_SSP_2_2");
+  ASSERT_EQ(RFRKSetSafeguard(run.rf(), 0), 0);
   ASSERT_EQ(run.step(300), 0);
   EXPECT_GE(run.skipped(), 2);
   EXPECT_NEAR(problem.energy(run.y()), 1, 1e-13);

@@ -142,11 +142,10 @@ TEST_F(MultirateRun, AFastSlopeThroughZeroDoesNotEndTheRun) {
   setup.fast_step = 0.02;
   Multirate run(setup, u, context);
   ASSERT_GE(run.advance_to(100, u), 0);
-  // Where the whole slope vanishes, RF-RK is of second order only.
-  EXPECT_NEAR(data(u)[0], (std::sin(100.0) - std::cos(100.0)) / 2, 2 * 0.02 * 0.02);
+  EXPECT_NEAR(data(u)[0], (std::sin(100.0) - std::cos(100.0)) / 2, 1e-6);
   long skipped = 0;
   ASSERT_EQ(RFRKGetNumSkippedSteps(inner_correction(run), &skipped), 0);
-  EXPECT_GT(skipped, 0);
+  EXPECT_EQ(skipped, 0);
 }
 
 TEST_F(MultirateRun, AFastFailureReachesMriStepAndTheRunCanGoOn) {

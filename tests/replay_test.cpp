@@ -106,6 +106,7 @@ TEST(Replay, AResetAtEveryStepDoesNotHideAnUnstableRun) {
 TEST(Replay, AResetToARoundedTimeKeepsASkippedStepsDefectOnTheBooks) {
   AdHoc problem = rotation();
   Replayed later(problem, "RFRK_SSP_2_2");
+  ASSERT_EQ(RFRKSetSafeguard(later.rf, 0), 0);
   ASSERT_EQ(later.step(1.01), 0);
   ASSERT_EQ(later.skipped(), 1);
   later.reset(std::nextafter(1.01, 2.0));

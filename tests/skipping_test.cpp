@@ -29,6 +29,7 @@ TEST_P(Skipping, ASkippedStepsDefectIsTakenBackAndWarnedOfOnce) {
     Integrator run(problem, with(0.1, "RFRK_SSP_2_2"));
     const Capture log;
     ASSERT_EQ(RFRKSetErrFile(run.rf(), log), 0);
+    ASSERT_EQ(RFRKSetSafeguard(run.rf(), 0), 0);
     ASSERT_EQ(RFRKSetConservative(run.rf(), pinned), 0);
     EXPECT_GT(energy_drift(run, problem, 300), 1e-8);
     EXPECT_GE(run.skipped(), 2);
@@ -60,6 +61,7 @@ TEST_P(Skipping, AForcedSlopeThroughZeroDoesNotEndTheRun) {
 TEST_P(Skipping, ALimitOfZeroMakesTheFirstSkipFatal) {
   AdHoc problem = halting_rotation();
   Integrator run(problem, with(0.1, "RFRK_SSP_2_2"));
+  ASSERT_EQ(RFRKSetSafeguard(run.rf(), 0), 0);
   ASSERT_EQ(RFRKSetMaxSkippedSteps(run.rf(), 0), 0);
   EXPECT_TRUE(failed(run.step(300), run.rf(), RFRK_NO_CORRECTION, "for 1 step in a row"));
   EXPECT_NEAR(problem.energy(run.y()), 1, 1e-14);
@@ -153,6 +155,7 @@ class AdaptiveSkipping : public EachFrontEnd {
     check(HOST(SStolerances, run.memory(), 1e-5, 1e-5));
     check(HOST(SetMaxNumSteps, run.memory(), 100'000));
     check(RFRKSetErrFile(run.rf(), log));
+    check(RFRKSetSafeguard(run.rf(), 0));
   }
 
   /// Fast decays, which limit the step until t = 5, and then a rotation alone.

@@ -22,7 +22,7 @@ extern "C" {
 
 /* Too many steps in a row had no correction; the step is probably past the stability limit. */
 #define RFRK_NO_CORRECTION (-201)
-/* An inner product, entropy, invariant or gradient callback failed. */
+/* An inner product, entropy, invariant, gradient or rate callback failed. */
 #define RFRK_CALLBACK_FAIL (-202)
 /* The application replaced the hook or its wrapper of the right-hand side. */
 #define RFRK_HOOK_DISPLACED (-203)
@@ -42,6 +42,7 @@ typedef struct RFRK_* RFRK;
 
 typedef enum { RFRK_RELAXATION_FREE, RFRK_RELAXATION, RFRK_IDT, RFRK_NONE } RFRKMethod;
 typedef enum { RFRK_PATH_TUNED, RFRK_PATH_PORTABLE } RFRKVectorPath;
+typedef enum { RFRK_ALONG_SLOPES, RFRK_ALONG_GRADIENTS } RFRKDirections;
 
 /* Stores the inner product of x and y, summed over all ranks. Returns 0 on success. */
 typedef int (*RFRKDotProdFn)(N_Vector x, N_Vector y, sunrealtype* result, void* data);
@@ -55,9 +56,22 @@ typedef int (*RFRKSumFn)(sunrealtype* numbers, int count, void* data);
 typedef int (*RFRKFunctionalFn)(N_Vector y, sunrealtype* value, void* user_data);
 typedef int (*RFRKGradientFn)(N_Vector y, N_Vector gradient, void* user_data);
 
+/* Stores how fast the problem itself changes the energy or entropy at (t, y), summed over all
+ * ranks. Returns 0 on success. */
+typedef int (*RFRKRateFn)(sunrealtype t, N_Vector y, sunrealtype* rate, void* user_data);
+
 /* Selects the method. The default is RFRK_RELAXATION_FREE; the others are for comparison.
  * RFRK_RELAXATION moves t, so only RFRKStep, running on its own, takes it. */
 RFRK_EXPORT int RFRKSetMethod(RFRK rf, RFRKMethod method);
+
+/* The safeguard redirects or leaves out a move that would cost accuracy. It is on by default; 0
+ * gives the paper's formula in every step. A correction from step ends has no such formula. */
+RFRK_EXPORT int RFRKSetSafeguard(RFRK rf, int enabled);
+
+/* Where the state may move. Along the slopes or increments, the default, linear invariants are
+ * kept. Along the gradients any number of invariants can be held with any table, but a linear one
+ * only if it is added too. */
+RFRK_EXPORT int RFRKSetDirections(RFRK rf, RFRKDirections directions);
 
 /* Copies the multipliers k, one for each stage, with sum(k) = 0 and sum(k c) != 0. (0, NULL)
  * restores the default. With RFRKStep, set the table first; a hook checks them in its next step. */
@@ -68,7 +82,8 @@ RFRK_EXPORT int RFRKSetMultipliers(RFRK rf, int stages, const sunrealtype* k);
 RFRK_EXPORT int RFRKGetMultipliers(RFRK rf, int* stages, sunrealtype* k);
 
 /* Each of these two replaces the inner product; NULL restores the vector's own N_VDotProd. The
- * weights, in sum(w x y), must be positive and are copied; set them again after a resize. */
+ * weights, in sum(w x y), must be positive and are copied; set them again after a resize. With
+ * an entropy or invariants they are the scales, 1 / size^2, in which a move is the shortest. */
 RFRK_EXPORT int RFRKSetDotProdFn(RFRK rf, RFRKDotProdFn dot, void* data);
 RFRK_EXPORT int RFRKSetWeights(RFRK rf, N_Vector weights);
 
@@ -82,6 +97,23 @@ RFRK_EXPORT int RFRKSetLocalDotProdFn(RFRK rf, RFRKDotProdFn local, RFRKSumFn su
  * notices a reset at the same time only if it changes the value by more than 4e-11 of it. */
 RFRK_EXPORT int RFRKSetConservative(RFRK rf, int enabled);
 
+/* The values to hold: one for the energy or entropy, or one for each invariant. Setting them pins,
+ * and they then outlive resets, events and ReInit. (0, NULL) goes back to the value at each start.
+ */
+RFRK_EXPORT int RFRKSetTargets(RFRK rf, int count, const sunrealtype* values);
+
+/* The values that are held, with or without targets. With NULL `values` it gives only the count. A
+ * hook that keeps no state knows them once it has taken a step. */
+RFRK_EXPORT int RFRKGetTargets(RFRK rf, int* count, sunrealtype* values);
+
+/* Moves an interpolated output or root of the last step onto the held values. The trajectory does
+ * not change. It fails, and leaves y as it is, if no value is held. */
+RFRK_EXPORT int RFRKCorrectOutput(RFRK rf, sunrealtype t, N_Vector y);
+
+/* For RFRKAttach and RFRKCreate, which otherwise hold the energy or entropy constant: makes them
+ * follow this rate. It is called once a step. NULL removes it. */
+RFRK_EXPORT int RFRKSetRateFn(RFRK rf, RFRKRateFn rate);
+
 /* How many steps in a row may go without a correction. The default is 10; 0 makes the first one
  * fatal. Unless this is called, an adaptive run that dissipation holds at the stability limit gets
  * a second warning instead, and goes on. */
@@ -91,9 +123,13 @@ RFRK_EXPORT int RFRKSetMaxSkippedSteps(RFRK rf, int in_a_row);
  * Two NULLs go back to the energy. */
 RFRK_EXPORT int RFRKSetEntropyFn(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn gradient);
 
-/* Adds a functional to those held constant in the energy's place. m of them need a table that
- * uses more than m stages. With RFRKStep, set the table first. */
+/* Adds a functional to those held constant in the energy's place. Along the slopes, m of them need
+ * a table that uses more than m stages; with RFRKStep, set the table or the directions first. */
 RFRK_EXPORT int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient);
+
+/* The same, for callbacks that serve many invariants: they get `data` in place of user_data. */
+RFRK_EXPORT int RFRKAddInvariantWithData(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient,
+                                         void* data);
 
 /* RFRK_PATH_PORTABLE keeps the library to N_Vector operations. RFRK_PATH_TUNED, the default, uses
  * its own kernels where the vector and the inner product allow. The getter tells which is in use.
@@ -102,18 +138,23 @@ RFRK_EXPORT int RFRKSetVectorPath(RFRK rf, RFRKVectorPath path);
 RFRK_EXPORT int RFRKGetVectorPath(RFRK rf, RFRKVectorPath* path);
 
 /* For language bindings. Hands rhs_data to the right-hand side, and callback_data to the
- * functionals and the post-processing function, in place of user_data. NULL keeps user_data. */
+ * functionals, the rate and the post-processing function, in place of user_data. NULL keeps
+ * user_data. */
 RFRK_EXPORT int RFRKSetCallbackData(RFRK rf, void* rhs_data, void* callback_data);
 
 /* Where errors and the warning are printed. The default is stderr; NULL prints nothing. */
 RFRK_EXPORT int RFRKSetErrFile(RFRK rf, FILE* file);
 
-/* The last step's epsilon. Under RFRK_RELAXATION and RFRK_IDT it is gamma - 1, and with invariants
- * it is the largest change of a weight. */
+/* The last step's epsilon. Under RFRK_RELAXATION and RFRK_IDT it is gamma - 1, with invariants or
+ * after a redirected move the largest change of a weight, and from step ends or along the gradients
+ * the move's length over the step's. */
 RFRK_EXPORT int RFRKGetLastEpsilon(RFRK rf, sunrealtype* epsilon);
 
 /* The number of steps that had no correction and kept the table's own weights. */
 RFRK_EXPORT int RFRKGetNumSkippedSteps(RFRK rf, long* count);
+
+/* The numbers of steps whose move the safeguard redirected or left out. Either may be NULL. */
+RFRK_EXPORT int RFRKGetNumGuardedSteps(RFRK rf, long* redirected, long* left_alone);
 
 /* The latest failure of this handle or of its front end: 0 and "" if there was none. The message
  * lives until the next failure. Either output may be NULL. */
@@ -158,6 +199,17 @@ RFRK_EXPORT int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype
 /* Frees a hook after the last Evolve, before or after its integrator, and sets *rf to NULL. A
  * handle from RFRKStepGetCorrection is only set to NULL. */
 RFRK_EXPORT void RFRKFree(RFRK* rf);
+
+/* ---- For a caller's own time loop, or a framework's post-step callback ----------------------- */
+
+/* Makes a correction that starts from (t0, y0). Its callbacks get RFRKSetCallbackData's pointer.
+ * RFRKReInit(rf, NULL, t, y) starts anew, as is needed after the caller has changed the state or
+ * its size. Free it with RFRKFree. */
+RFRK_EXPORT int RFRKCreate(sunrealtype t0, N_Vector y0, RFRK* rf);
+
+/* Corrects y, the state after a step that ended at t. After a failure the step does not count, and
+ * may be taken again from the last good state. */
+RFRK_EXPORT int RFRKCorrectStep(RFRK rf, sunrealtype t, N_Vector y);
 
 /* ---- RFRKStep, a fixed-step integrator with ERKStep's calls ---------------------------------- */
 

@@ -62,6 +62,43 @@ int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient) {
   return on_correction(rf, __func__, [&](Correction& c) { c.add_invariant({g, gradient}); });
 }
 
+int RFRKAddInvariantWithData(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient, void* data) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.add_invariant({g, gradient, data}); });
+}
+
+int RFRKSetDirections(RFRK rf, RFRKDirections directions) {
+  return on_correction(rf, __func__, [&](Correction& c) {
+    c.set_directions(checked(directions, RFRK_ALONG_GRADIENTS, "RFRKDirections") ==
+                     RFRK_ALONG_GRADIENTS);
+  });
+}
+
+int RFRKSetSafeguard(RFRK rf, int enabled) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_safeguard(enabled != 0); });
+}
+
+int RFRKSetRateFn(RFRK rf, RFRKRateFn rate) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_rate(rate); });
+}
+
+int RFRKSetTargets(RFRK rf, int count, const sunrealtype* values) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_targets(count, values); });
+}
+
+int RFRKGetTargets(RFRK rf, int* count, sunrealtype* values) {
+  return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) {
+    output(count) = front.correction().quantities();
+    if (values == nullptr) return;
+    const std::vector<real> held = front.held_values();
+    std::copy(held.begin(), held.end(), values);
+  });
+}
+
+int RFRKCorrectOutput(RFRK rf, sunrealtype t, N_Vector y) {
+  return call_on<FrontEnd, kOutsideEvolve>(rf, __func__,
+                                           [&](FrontEnd& front) { front.correct_output(t, y); });
+}
+
 int RFRKSetVectorPath(RFRK rf, RFRKVectorPath path) {
   return on_correction(rf, __func__, [&](Correction& c) {
     c.space().set_portable(checked(path, RFRK_PATH_PORTABLE, "RFRKVectorPath") ==
@@ -96,6 +133,13 @@ int RFRKGetLastEpsilon(RFRK rf, sunrealtype* epsilon) {
 int RFRKGetNumSkippedSteps(RFRK rf, long* count) {
   return on_correction<kAnyTime>(rf, __func__,
                                  [&](Correction& c) { output(count) = c.statistics().skipped; });
+}
+
+int RFRKGetNumGuardedSteps(RFRK rf, long* redirected, long* left_alone) {
+  return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
+    if (redirected != nullptr) *redirected = c.statistics().redirected;
+    if (left_alone != nullptr) *left_alone = c.statistics().left_alone;
+  });
 }
 
 int RFRKGetLastFailure(RFRK rf, int* flag, const char** message) {

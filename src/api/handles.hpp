@@ -4,6 +4,7 @@
 #include <cstring>
 #include <type_traits>
 
+#include "correction/loop.hpp"
 #include "hook/hook.hpp"
 #include "stepper/stepper.hpp"
 
@@ -19,19 +20,23 @@ inline RFRK_::Tag tag_of(const void* handle) {
   return tag;
 }
 
-/// Object is FrontEnd, Hook or Stepper.
+/// Object is FrontEnd, Hook, Loop or Stepper.
 template <class Object>
 Object& object_of(void* handle) {
   if (handle == nullptr) fail(ARK_MEM_NULL, "the handle is NULL");
   const bool stepper = tag_of(handle) == RFRK_::Tag::stepper;
   const bool hook = tag_of(handle) == RFRK_::Tag::hook;
+  const bool loop = tag_of(handle) == RFRK_::Tag::loop;
   if constexpr (std::is_same_v<Object, Stepper>) {
     if (!stepper) fail(ARK_ILL_INPUT, "the handle does not come from RFRKStepCreate");
   } else if constexpr (std::is_same_v<Object, Hook>) {
     if (!hook) fail(ARK_ILL_INPUT, "the handle does not come from an RFRKAttach call");
-  } else if (!stepper && !hook) {
+  } else if constexpr (std::is_same_v<Object, Loop>) {
+    if (!loop) fail(ARK_ILL_INPUT, "the handle does not come from RFRKCreate");
+  } else if (!stepper && !hook && !loop) {
     fail(ARK_ILL_INPUT,
-         "the handle comes from neither an RFRKAttach call nor RFRKStepGetCorrection");
+         "the handle comes from neither an RFRKAttach call nor RFRKStepGetCorrection nor "
+         "RFRKCreate");
   }
   return static_cast<Object&>(*static_cast<RFRK_*>(handle));
 }

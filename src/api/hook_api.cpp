@@ -44,6 +44,9 @@ int RFRKAttachMRIStep(void* arkode_mem, ARKRhsFn fs, void* rfrkstep_mem, sunreal
 }
 
 int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0) {
+  if (rf != nullptr && tag_of(rf) == RFRK_::Tag::loop) {
+    return call_on<Loop, kOutsideEvolve>(rf, __func__, [&](Loop& loop) { loop.reinit(f, t0, y0); });
+  }
   return call_on<Hook, kOutsideEvolve>(rf, __func__, [&](Hook& hook) { hook.reinit(f, t0, y0); });
 }
 
@@ -56,7 +59,9 @@ void RFRKFree(RFRK* rf) {
   if (rf == nullptr || *rf == nullptr) return;
   call_alone(__func__, [&] {
     object_of<FrontEnd>(*rf).require_at_most(kOutsideEvolve);
-    if (object_of<FrontEnd>(*rf).tag == RFRK_::Tag::hook) delete &object_of<Hook>(*rf);
+    const RFRK_::Tag tag = tag_of(*rf);
+    if (tag == RFRK_::Tag::hook) delete &object_of<Hook>(*rf);
+    if (tag == RFRK_::Tag::loop) delete &object_of<Loop>(*rf);
     *rf = nullptr;
   });
 }

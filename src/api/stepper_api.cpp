@@ -14,7 +14,7 @@ void* RFRKStepCreate(ARKRhsFn f, sunrealtype t0, N_Vector y0, SUNContext ctx) {
   call_alone(__func__, [&] {
     check_problem(f, t0, y0);
     if (ctx == nullptr) fail(ARK_ILL_INPUT, "the SUNContext is NULL");
-    handle = new Stepper(f, t0, y0, ctx);
+    handle = static_cast<RFRK_*>(new Stepper(f, t0, y0, ctx));
   });
   return handle;
 }

@@ -5,21 +5,22 @@
 #include <optional>
 #include <vector>
 
+#include "correction/end_step.hpp"
 #include "correction/energy.hpp"
 #include "correction/functional_step.hpp"
+#include "correction/output.hpp"
 #include "correction/tally.hpp"
 #include "support/error.hpp"
 #include "support/report.hpp"
 
 namespace rfrk::detail {
 
-/// A step goes: prepare(), solve(), apply(), commit(). Until commit(), nothing is remembered.
+/// A step goes: prepare(), solve() and apply(), or else correct_end(); then judge() and commit().
+/// Until commit(), nothing of it is remembered.
 class Correction {
  public:
-  /// `own_vectors`: the front end knows its table and its vectors' size at all times, so settings
-  /// are checked against them at once, and it has a scratch vector to lend.
-  Correction(N_Vector like, bool own_vectors)
-      : space_(like, !own_vectors), own_vectors_(own_vectors) {}
+  /// `like` may be null for the step hook.
+  Correction(N_Vector like, Source source);
 
   // ---- Settings ----
   void set_method(RFRKMethod method);
@@ -32,6 +33,10 @@ class Correction {
   void set_entropy(Functional entropy);
   void add_invariant(Functional invariant);
   void set_table(Table table);
+  void set_safeguard(bool enabled);
+  void set_directions(bool along_gradients);
+  void set_targets(int count, const real* values);
+  void set_rate(RFRKRateFn rate);
 
   /// Fails if the present settings are among those refused; later ones are checked too.
   void set_refusals(const Refusals& refusals);
@@ -43,11 +48,25 @@ class Correction {
   /// Writes the corrected state. `out` may be the step's state.
   void apply(const Step& step, const Outcome& outcome, N_Vector out);
 
-  /// Applies the skip rule to an outcome whose ledger is pending(), and counts it.
+  /// For a front end that sees only step ends: the next step starts at t from y. If y is null, the
+  /// step's Origin has to tell. This is no restart().
+  void start_at(real t, N_Vector y);
+
+  /// Moves y, the end of a step, in place.
+  Outcome correct_end(const Step& step, N_Vector y, void* user_data);
+
+  /// Between that and commit(): the application has changed the corrected state to y.
+  void follow(N_Vector y) { ends_->follow(y); }
+
+  /// Applies the skip rule to an outcome, and counts it.
   void judge(const Outcome& outcome, const Step& step) {
     tally_.judge(outcome, step, pending_.statistics);
+    pending_.last_step = {step.t, step.h};
   }
-  void commit() { std::swap(kept_, pending_); }
+  void commit() {
+    std::swap(kept_, pending_);
+    if (ends_) ends_->commit();
+  }
 
   /// Takes back the last commit(). Only before the next solve().
   void roll_back() { std::swap(kept_, pending_); }
@@ -56,6 +75,13 @@ class Correction {
   void judge_output(const Outcome& outcome, const Step& step) {
     tally_.judge_output(outcome, step);
   }
+
+  /// Moves y, at a time within the last step, onto the held values. A front end that has that
+  /// step's slopes passes them.
+  void correct_output(real t, N_Vector y, const N_Vector* slopes, int count, void* user_data);
+
+  /// The values that are held. `state` is where the next step starts, or null if that is unknown.
+  std::vector<real> held_values(N_Vector state, void* user_data);
 
   /// Forgets the pinned value and the carried defect.
   void restart();
@@ -74,6 +100,8 @@ class Correction {
   [[nodiscard]] std::vector<real> multipliers() const;
   [[nodiscard]] RFRKMethod method() const { return settings_.method; }
   [[nodiscard]] const Statistics& statistics() const { return kept_.statistics; }
+  [[nodiscard]] bool holds_values() const { return settings_.held() && method() != RFRK_NONE; }
+  [[nodiscard]] int quantities() const { return settings_.quantities(); }
   [[nodiscard]] bool has_functionals() const { return !settings_.functionals.empty(); }
 
   /// The corrector that wants the entropy's rate at each stage, if prepare() has made one.
@@ -88,17 +116,22 @@ class Correction {
  private:
   struct Books : Memory {
     Statistics statistics;
+    std::optional<std::pair<real, real>> last_step;  ///< t and h, if there was one since the start
   };
 
   void check(const Settings& settings, const Refusals& refusals) const;
   void check_invariants_fit(const Settings& settings) const;
   void adopt(Settings settings);
   void invalidate();
+  void check_targets() const;
+  [[nodiscard]] bool own_vectors() const { return settings_.source == Source::own_stages; }
   template <class Attempt>
   Outcome writing_off(Attempt attempt);
+  Outcome attempt(const Step& step, void* user_data);
+  Outcome attempt_end(const Step& step, N_Vector y, void* user_data);
+  N_Vector sign_room(N_Vector like);
 
   Space space_;
-  bool own_vectors_;
   FailureLog log_;
   Settings settings_;
   Refusals refusals_;
@@ -108,6 +141,9 @@ class Correction {
   std::unique_ptr<Scheme> scheme_;
   std::unique_ptr<EnergyStep> energy_;
   std::unique_ptr<FunctionalStep> functionals_;
+  std::unique_ptr<EndStep> ends_;
+  std::unique_ptr<OutputMover> outputs_;
+  OwnedVector sign_room_;
 
   Books kept_, pending_;
   FunctionalWork work_;

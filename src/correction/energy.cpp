@@ -1,23 +1,53 @@
+// The energy's step as the paper has it. energy_safeguard.cpp looks closer at a suspect one.
 #include "correction/energy.hpp"
 
 namespace rfrk::detail {
-namespace {
 
-real round_off_of(real energy) { return kEps * std::abs(energy) + kTiny; }
-
-}  // namespace
-
-void EnergyStep::measure(const Step& step, const Memory& memory, bool wary) {
-  // The state costs a memory stream, and most steps need only the size of the energy, to tell what
-  // round-off is.
-  measured_ = wary || !memory.ledger.started() || settings_.conservative || step.may_jump ||
-              4 * memory.travelled * memory.travelled >= memory.ledger[0].value;
-  Alarms alarms = step.alarms;
-  sums_ = space_.sums(scheme_, step.vectors, measured_, step.scratch, alarms);
+void EnergyStep::check_sums(const Step& step, const Alarms& alarms) const {
   if (alarms.any()) raise_alarms(alarms, step);
   if (!std::isfinite(sums_.alpha + sums_.beta + sums_.defect + sums_.bb + sums_.xx)) {
     fail_not_finite(step);
   }
+}
+
+void EnergyStep::measure(const Step& step, const Memory& memory, bool wary) {
+  if (step.barred) return;
+  surveyed_ = folded_ = false;
+  const bool expected = guards() && memory.suspicion.expects_survey();
+  if (expected && settings_.method != RFRK_NONE) return survey(step);
+  // The state costs a memory stream, and most steps need only the size of the energy, to tell what
+  // round-off is.
+  measured_ = wary || !memory.ledger.started() || settings_.conservative || step.may_jump ||
+              settings_.along_gradients ||
+              4 * memory.travelled * memory.travelled >= memory.ledger[0].value;
+  Alarms alarms = step.alarms;
+  sums_ = space_.sums(scheme_, step.vectors, measured_, step.scratch, alarms);
+  folded_ = true;
+  check_sums(step, alarms);
+}
+
+/// Strikes the balance, and starts the ledger if the state is a new one.
+EnergyStep::Balance EnergyStep::open(const Step& step, Memory& memory) const {
+  const real h = step.h;
+  Ledger& ledger = memory.ledger;
+  const real known = ledger[0].value;
+  Balance balance{known, 0, h * (h * sums_.defect), std::abs(known), round_off_of(known), {}};
+  if (measured_) {
+    const real gain = h * (2 * sums_.xb + (step.at_end ? -h : h) * sums_.bb);
+    balance.start = step.at_end ? sums_.xx - gain : sums_.xx;
+    balance.physics = gain - balance.defect;
+    const real hidden =
+        std::max(size_along(sums_.xb, sums_.bb),
+                 size_along(sums_.xk, std::abs(sums_.alpha) + 64 * kEps * std::abs(sums_.bb)));
+    balance.size = std::max(std::abs(balance.start), hidden - std::abs(gain));
+    balance.noise = round_off_of(balance.size);
+    const bool jumped =
+        step.may_jump && std::abs(balance.start - known) > jump_level(balance.noise);
+    if (!ledger.started() || jumped) ledger.start(&balance.start, settings_);
+    memory.travelled = 0;
+  }
+  balance.debt = ledger.debt(balance.start, balance.physics, balance.defect, balance.noise);
+  return balance;
 }
 
 /// What moving the table's own result by h epsilon K adds to the energy, in a measured step.
@@ -27,69 +57,114 @@ real EnergyStep::change_by(real epsilon, const Step& step) const {
   return shift * (2 * end_k + shift * sums_.alpha);
 }
 
-/// Strikes the balance, and starts the ledger if the state is a new one.
-EnergyStep::Balance EnergyStep::open(const Step& step, Memory& memory) const {
+EnergyStep::Usual EnergyStep::usual_move(const Step& step, const Balance& balance,
+                                         real carried) const {
   const real h = step.h;
-  Ledger& ledger = memory.ledger;
-  const real known = ledger[0].value;
-  const real defect = h * (h * sums_.defect);
-  if (!measured_) return {known, 0, defect, round_off_of(known)};
+  const auto& [start, physics, defect, size, noise, debt] = balance;
+  const bool radial = settings_.along_gradients;
+  Usual usual;
+  usual.negligible = std::abs(defect) <= noise && debt.owed == 0 && !debt.leaking;
 
-  const real gain = h * (2 * sums_.xb + (step.at_end ? -h : h) * sums_.bb);
-  const real start = step.at_end ? sums_.xx - gain : sums_.xx;
-  const bool jumped = step.may_jump && std::abs(start - known) > jump_level(round_off_of(known));
-  if (!ledger.started() || jumped) ledger.start(&start, settings_);
-  memory.travelled = 0;
-  return {start, gain - defect, defect, round_off_of(start)};
+  // alpha eps^2 + beta eps + S(b) = 0
+  const Line line = radial ? radial_line(balance.end(), defect)
+                           : Line{sums_.alpha, sums_.beta, sums_.defect, h, settings_.relaxation()};
+  std::optional<Move>& move = usual.move;
+  if (!step.barred) move = move_along(line, debt, size, std::abs(defect) <= noise);
+
+  if (debt.leaking) {
+    usual.cause = "no real correction holds the pinned energy";
+    // Weights that change by more than their own size would hold the energy by faking the solution.
+    if (std::abs(debt.owed) > h * (h * std::abs(sums_.bb))) move.reset();
+  }
+  if (!move) return usual;
+  if (!radial && measured_ && !settings_.conservative && !scheme_.keeps_signs(move->x) &&
+      reverses(physics, physics + defect + change_by(move->x, step) + carried, 4 * noise)) {
+    return {std::nullopt, {}, false, kNoMonotoneCorrection};
+  }
+  if (is_lost(*move, step.at_end || radial, defect + carried, size))
+    return {std::nullopt, {}, true};
+
+  usual.signs = {move->length, line.per_change(move->x), 2 * length_of(size)};
+  usual.signs.describe_slope(scheme_, h, radial ? 0 : sums_.alpha, radial ? 0 : sums_.bk, sums_.bb);
+  return usual;
 }
 
-Outcome EnergyStep::decide(const Step& step, Memory& memory) const {
-  const real h = step.h;
+/// Enters the usual move, or none, in the ledger.
+Outcome EnergyStep::close(const Step& step, const Balance& balance, const std::optional<Move>& move,
+                          Memory& memory) const {
+  const Move taken = move.value_or(Move{0, 0, memory.ledger[0].carried + balance.defect});
+  Outcome outcome;
+  outcome.epsilon = taken.x;
+  real change = 0;
+  if (settings_.along_gradients && move) {
+    const real x = rounded_scaling(taken.x);
+    outcome.factor = 1 + x;
+    outcome.epsilon =
+        std::copysign(taken.length, x) / (std::abs(step.h) * length_of(sums_.bb) + kTiny);
+    change = balance.end() * x * (2 + x);
+  } else if (measured_) {
+    change = change_by(taken.x, step);
+  }
+  const real value =
+      measured_ ? balance.start + (balance.physics + balance.defect + change) : balance.start;
+  memory.ledger.close(0, value, taken.carried);
+  memory.travelled += std::abs(step.h) * length_of(sums_.bb) + taken.length;
+  // Only a measured step can tell a loss from a gain.
+  if (!scheme_.keeps_signs(taken.x)) memory.travelled = std::numeric_limits<real>::infinity();
+  return outcome;
+}
+
+Outcome EnergyStep::decide(const Step& step, Memory& memory) {
   Ledger& ledger = memory.ledger;
-  const auto [energy, physics, defect, noise] = open(step, memory);
+  const Balance balance = open(step, memory);
   if (settings_.method == RFRK_NONE) {
     // The sums only served to check the values, and the state needs that once.
     ledger.close(0, 1, 0);
     return {Choice::idle};
   }
-  const real carried = ledger[0].carried;
-  const Debt debt = ledger.debt(energy, physics, defect, noise);
-  Outcome outcome;
+  const Usual usual = usual_move(step, balance, ledger[0].carried);
   Facts facts;
-  facts.negligible = std::abs(defect) <= noise && !debt.leaking;
+  if (usual.move) facts.usual = usual.move->length;
+  facts.negligible = usual.negligible;
+  facts.defect = balance.defect;
 
-  // alpha eps^2 + beta eps + S(b) = 0
-  const Line along_k{sums_.alpha, sums_.beta, sums_.defect, h, settings_.relaxation()};
-  std::optional<Move> move = move_along(along_k, debt, energy, std::abs(defect) <= noise);
-
-  // Weights that change by more than their own size would hold the energy by faking the solution.
-  if (debt.leaking && std::abs(debt.owed) > h * (h * sums_.bb)) move.reset();
-  if (debt.leaking) outcome.cause = "no real correction holds the pinned energy";
-  const bool flips = move && !scheme_.keeps_signs(move->x);
-  if (flips && measured_ && !settings_.conservative &&
-      reverses(physics, physics + defect + change_by(move->x, step) + carried, 4 * noise)) {
-    move.reset();
-    facts.negligible = false;
-    outcome.cause = kNoMonotoneCorrection;
-  }
-  // A hook adds to a state that is rounded already, where a change below an ulp would be lost,
-  // step after step. It waits until the carried defect is large enough to register.
-  if (move && step.at_end && std::abs(defect + carried) <= 4 * noise &&
-      move->length <= 2 * kEps * length_of(energy)) {
-    move.reset();
-    facts.negligible = true;
+  real level = usual.move ? memory.suspicion.level(usual.signs) : usual.negligible ? 0 : 2;
+  Closer closer;
+  if ((guards() || step.barred) && (level > 1 || surveyed_)) {
+    if (!surveyed_) {
+      survey(step);
+      return decide(step, memory);
+    }
+    closer = look_closer(step, balance, ledger[0].carried, facts);
+    if (usual.move) level = memory.suspicion.review(usual.signs, 2 * projection_.radius());
+    facts.suspect = level > 1;
+    if (facts.suspect) wait_with_round_off(balance, ledger[0].carried, facts);
   }
 
-  if (move) facts.usual = move->length;
-  outcome.kind = choose(facts);
-  outcome.physical = !settings_.conservative && rivals_defect(physics, defect);
-  const Move taken = move.value_or(Move{0, 0, carried + defect});
-  outcome.epsilon = taken.x;
-  ledger.close(0, measured_ ? energy + (physics + defect + change_by(taken.x, step)) : energy,
-               taken.carried);
-  memory.travelled += std::abs(h) * length_of(sums_.bb) + taken.length;
-  // Only a measured step can tell a loss from a gain.
-  if (flips) memory.travelled = std::numeric_limits<real>::infinity();
+  const Choice choice = choose(facts);
+  Outcome outcome =
+      close(step, balance, choice == Choice::corrected ? usual.move : std::nullopt, memory);
+  outcome.kind = choice;
+  outcome.cause = facts.reversed ? kNoMonotoneCorrection : usual.cause;
+  outcome.physical = !settings_.conservative && rivals_defect(balance.physics, balance.defect);
+  if (choice == Choice::left_alone && !closer.carries) ledger.close(0, ledger[0].value, 0);
+  if (choice == Choice::redirected && closer.shortest) {
+    const Move& move = *closer.shortest;
+    outcome.along = projection_.coefficients(move.x);
+    for (int j = 0; j < scheme_.size(); ++j) {
+      outcome.epsilon = std::max(outcome.epsilon, std::abs(outcome.along[j] / step.h));
+    }
+    ledger.close(0, ledger[0].value + closer.line.change(move.x), move.carried);
+    memory.travelled += move.length;
+  }
+  const bool is_shortest = choice == Choice::redirected || outcome.factor;
+  if (memory.suspicion.hides_growth(closer.strained, closer.fan.longest, is_shortest,
+                                    usual.move && !outcome.factor) &&
+      outcome.moves()) {
+    outcome.strain = Strain::growth;
+  }
+  if (outcome.factor && closer.strained && facts.unstable) outcome.strain = Strain::growth;
+  memory.suspicion.note(usual.signs, level);
   return outcome;
 }
 

@@ -12,7 +12,8 @@ struct RFRK_ {
   enum class Tag : std::uint64_t {
     freed = 0,
     stepper = 0x5246524b53544550,  // "RFRKSTEP"
-    hook = 0x5246524b484f4f4b      // "RFRKHOOK"
+    hook = 0x5246524b484f4f4b,     // "RFRKHOOK"
+    loop = 0x5246524b4c4f4f50      // "RFRKLOOP"
   };
   Tag tag;
 };
@@ -33,6 +34,16 @@ class FrontEnd : public RFRK_ {
     if (activity_ > allowed) fail_busy();
   }
 
+  /// RFRKCorrectOutput. This is for a front end without slopes.
+  virtual void correct_output(real t, N_Vector y) {
+    correction_.correct_output(t, y, nullptr, 0, callback_data(user_data()));
+  }
+
+  /// RFRKGetTargets.
+  std::vector<real> held_values() {
+    return correction_.held_values(own_state(), callback_data(user_data()));
+  }
+
   Correction& correction() { return correction_; }
   FailureLog& log() { return correction_.log(); }
   void set_postprocess(ARKPostProcessFn fn) { postprocess_ = fn; }
@@ -42,8 +53,12 @@ class FrontEnd : public RFRK_ {
   }
 
  protected:
-  FrontEnd(Tag kind, ARKRhsFn f, N_Vector like)
-      : RFRK_{kind}, f_(f), correction_(like, kind == Tag::stepper) {}
+  FrontEnd(Source source, ARKRhsFn f, N_Vector like)
+      : RFRK_{source == Source::own_stages    ? Tag::stepper
+              : source == Source::caller_ends ? Tag::loop
+                                              : Tag::hook},
+        f_(f),
+        correction_(like, source) {}
   // The store is volatile so that the compiler keeps it.
   ~FrontEnd() { *static_cast<volatile Tag*>(&tag) = Tag::freed; }
 
@@ -60,6 +75,12 @@ class FrontEnd : public RFRK_ {
     Activity before_;
   };
   [[nodiscard]] Activity activity() const { return activity_; }
+
+  /// For callbacks outside a step.
+  [[nodiscard]] virtual void* user_data() const { return nullptr; }
+
+  /// The state that the next step starts from, if the front end keeps it.
+  [[nodiscard]] virtual N_Vector own_state() const { return nullptr; }
 
   void set_rhs(ARKRhsFn f) { f_ = f; }
   int call_rhs(real t, N_Vector y, N_Vector slope, void* user_data) const {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "correction/line.hpp"
+
 namespace rfrk::detail {
 namespace {
 
@@ -16,15 +18,26 @@ FunctionalStep::FunctionalStep(Space& space, const Scheme& scheme, const Setting
       scheme_(scheme),
       settings_(settings),
       functionals_(space, settings, work),
-      directions_(settings.entropy ? 1 : scheme.size()),
-      search_(space, functionals_, static_cast<int>(directions_.size())),
-      gram_(packed_size(static_cast<int>(directions_.size()) + 2)),
-      start_(settings.quantities()) {}
+      search_(space, functionals_, std::max(scheme.size(), settings.quantities())),
+      usual_(search_.point()),
+      directions_(scheme.size() + 1),
+      gradients_(settings.along_gradients ? settings.quantities() : 0),
+      gram_(packed_size(scheme.size() + 1)),
+      slope_gram_(packed_size(scheme.size())),
+      noise_(scheme.size()),
+      start_(settings.quantities()) {
+  const auto off_centre = [&](int i) { return std::abs(scheme.c(i) - real(0.5)); };
+  for (int i = 1; i < scheme.size(); ++i) {
+    if (off_centre(i) < off_centre(middle_)) middle_ = i;
+  }
+}
 
 void FunctionalStep::prepare(N_Vector like) {
-  const int n = static_cast<int>(directions_.size());
-  space_.prepare(like, kDirections + (settings_.entropy ? 1 : n - 1), n + 2,
-                 std::max(search_.batch(), packed_size(n + 2)));
+  const int s = scheme_.size();
+  const auto gradients = static_cast<int>(gradients_.size());
+  const int directions = along_k() ? 1 : gradients > 0 ? gradients : s - 1;
+  space_.prepare(like, kDirections + directions, std::max(s, std::min(gradients, kMaxStages)) + 2,
+                 std::max(search_.batch(), packed_size(s + 1)));
 }
 
 N_Vector FunctionalStep::trial(const Step& step) const {
@@ -61,6 +74,7 @@ std::optional<FunctionalStep::Growth> FunctionalStep::measure_physics(const Step
   if (settings_.held()) return Growth();
   Alarms alarms;
   std::array<real, 2> sums{};
+  std::array<real, kMaxStages + 2> rates{};
   for (int i = 0; i < scheme_.size(); ++i) {
     if (!scheme_.weighs(i)) continue;
     const std::optional<StageRate> taken = step.rates != nullptr ? step.rates[i] : std::nullopt;
@@ -68,37 +82,63 @@ std::optional<FunctionalStep::Growth> FunctionalStep::measure_physics(const Step
     Functionals::note(rate.code, alarms);
     sums[0] += scheme_.b()[i] * rate.value;
     sums[1] += scheme_.k()[i] * rate.value;
+    rates[i] = rate.value;
   }
-  if (!functionals_.share(step.vectors[0], alarms, sums.data(), 2)) return std::nullopt;
-  return Growth{step.h * sums[0], sums[1]};
+  std::copy_n(sums.begin(), 2, rates.begin() + scheme_.size());
+  if (!functionals_.share(step.vectors[0], alarms, rates.data(), scheme_.size() + 2)) {
+    return std::nullopt;
+  }
+  Growth growth{step.h * rates[scheme_.size()], rates[scheme_.size() + 1], {}};
+  for (int i = 0; i < scheme_.size(); ++i) growth.stages.add(scheme_.b()[i], step.h * rates[i]);
+  return growth;
 }
 
-Search::Directions FunctionalStep::form_directions(const Step& step, N_Vector base) {
-  const N_Vector* slopes = step.vectors;
-  const int n = static_cast<int>(directions_.size());
-  directions_[0] = settings_.entropy ? space_.work(kDirections) : slopes[0];
-  if (settings_.entropy) {
-    space_.combine(directions_[0], nullptr, Terms(1, scheme_.k(), slopes, scheme_.size()));
-  }
-  // The slopes are nearly parallel at small h. Their differences keep what sets them apart, which
-  // a Gram matrix of the slopes themselves would lose.
-  for (int q = 1; q < n; ++q) {
-    Terms difference;
-    difference.add(-1, slopes[0]);
-    directions_[q] = space_.work(kDirections + q - 1);
-    space_.combine(directions_[q], slopes[q], difference);
-  }
-  std::array<N_Vector, kMaxGramSize> vectors{};
-  std::copy_n(directions_.begin(), n, vectors.begin());
-  vectors[n] = slopes[0];
-  vectors[n + 1] = base;
-  space_.backend().gram(vectors.data(), n + 2, Metric(), nullptr, gram_.data());
-
+void FunctionalStep::measure(const Step& step, const N_Vector* vectors, int count, real* gram) {
+  space_.scaled_gram(vectors, count, space_.work(kGradient), gram);
   Alarms alarms = step.alarms;
-  space_.reduce(base, gram_.data(), packed_size(n + 2), alarms);
+  space_.reduce(vectors[0], gram, packed_size(count), alarms);
   raise_alarms(alarms, step);
-  if (!all_finite(gram_.data(), packed_size(n + 2))) fail_not_finite(step);
-  return {directions_.data(), n, gram_.data(), step.h};
+  if (!all_finite(gram, packed_size(count))) fail_not_finite(step);
+}
+
+Search::Directions FunctionalStep::form_k(const Step& step, N_Vector base) {
+  k_ = space_.work(kDirections);
+  space_.combine(k_, nullptr, Terms(1, scheme_.k(), step.vectors, scheme_.size()));
+  const std::array<N_Vector, 3> vectors = {k_, base, step.vectors[middle_]};
+  measure(step, vectors.data(), 3, k_gram_.data());
+  const real longest = length_of(std::max(k_gram_[packed(0, 0)], k_gram_[packed(2, 2)]));
+  k_noise_ = slope_noise(length_of(k_gram_[packed(1, 1)]), longest, step.h);
+  return {&k_, 1, k_gram_.data(), &k_noise_, std::abs(step.h) * longest, step.h};
+}
+
+/// The slopes are nearly parallel at small h. Invariants need what sets them apart, which a Gram
+/// matrix of the slopes themselves would lose, so they get the differences to the first.
+Search::Directions FunctionalStep::form_slopes(const Step& step, N_Vector base) {
+  const int s = scheme_.size();
+  const bool differences = !settings_.entropy && !settings_.along_gradients;
+  std::copy_n(step.vectors, s, directions_.begin());
+  directions_[s] = base;
+  for (int q = 1; q < s && differences; ++q) {
+    Terms difference;
+    difference.add(-1, step.vectors[0]);
+    directions_[q] = space_.work(kDirections + q - 1);
+    space_.combine(directions_[q], step.vectors[q], difference);
+  }
+  measure(step, directions_.data(), s + 1, gram_.data());
+
+  const auto first = [&](int q) { return differences && q > 0 ? gram_[packed(q, 0)] : 0; };
+  for (int i = 0; i < s; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      const real with_first = j > 0 ? first(i) + first(j) : 0;
+      slope_gram_[packed(i, j)] =
+          gram_[packed(i, j)] + (differences && i > 0 ? with_first + gram_[0] : 0);
+    }
+  }
+  fan_ = fan_of(scheme_, slope_gram_.data(), step.h);
+  const real noise =
+      slope_noise(length_of(gram_[packed(s, s)]), fan_.longest / std::abs(step.h), step.h);
+  std::fill(noise_.begin(), noise_.end(), noise);
+  return {directions_.data(), s, gram_.data(), noise_.data(), fan_.longest, step.h};
 }
 
 /// Evaluates the functionals at the step's start, and starts the ledger if that state is new.
@@ -116,73 +156,99 @@ bool FunctionalStep::check_start(const Step& step, Memory& memory) {
   return defined;
 }
 
-real FunctionalStep::weight_change(real h) const {
+real FunctionalStep::weight_change(const Step& step, bool redirected) const {
   const real* x = search_.x();
-  if (settings_.entropy) return x[0] / h;
+  if (settings_.along_gradients) return search_.length() / (fan_.longest + kTiny);
+  if (along_k() && !redirected) return x[0] / step.h;
   real first = x[0];
   real largest = 0;
-  for (std::size_t q = 1; q < directions_.size(); ++q) {
-    first -= x[q];
+  for (int q = 1; q < scheme_.size(); ++q) {
+    if (!redirected) first -= x[q];
     largest = std::max(largest, std::abs(x[q]));
   }
-  return std::max(largest, std::abs(first)) / std::abs(h);
+  return std::max(largest, std::abs(first)) / std::abs(step.h);
 }
 
-/// Keeps the table's own result, and carries its defect as far as that is known.
-Outcome FunctionalStep::skip(N_Vector base, real physics, const char* cause, Memory& memory) const {
+/// Keeps the table's own result. A skip carries the defect, as far as that is known.
+Outcome FunctionalStep::keep_base(Choice choice, const Base& base, const char* cause,
+                                  Memory& memory) const {
   Ledger& ledger = memory.ledger;
+  const real physics = base.growth.physics;
   const real* values = search_.base_values();
-  const bool physical =
-      search_.base_defined() && rivals_defect(physics, values[0] - ledger[0].value - physics);
+  Outcome outcome{choice, 0, base.state, cause};
   memory.stale = !search_.base_defined();
+  outcome.physical = !memory.stale && rivals_defect(physics, values[0] - ledger[0].value - physics);
   for (int i = 0; i < settings_.quantities(); ++i) {
     const real value = memory.stale ? ledger[i].value : values[i];
-    ledger.close(i, value, ledger.excess(i, value, physics));
+    ledger.close(i, value, choice == Choice::skipped ? ledger.excess(i, value, physics) : 0);
   }
-  return {Choice::skipped, 0, base, cause, physical};
+  if (!settings_.entropy && !memory.stale && fan_.cosine > 0 && !fan_.erratic)
+    outcome.blame = Blame::directions;
+  return outcome;
 }
 
 Outcome FunctionalStep::correct(const Step& step, void* user_data, Memory& memory) {
-  constexpr const char* kOutside = "a state outside the functional's domain";
   functionals_.enter(step.t, user_data);
-  N_Vector base = step.vectors[scheme_.size()];
+  Base base{step.vectors[scheme_.size()], {}};
   if (!step.at_end) {
-    space_.combine(space_.work(kSpare), base,
+    space_.combine(space_.work(kSpare), base.state,
                    Terms(step.h, scheme_.b(), step.vectors, scheme_.size()));
-    base = space_.work(kSpare);
+    base.state = space_.work(kSpare);
   } else if (step.rates == nullptr) {
     Alarms alarms;
-    space_.settle(base, alarms);
+    space_.settle(base.state, alarms);
   }
-  Search::Directions directions = form_directions(step, base);
+  Search::Directions directions =
+      along_k() ? form_k(step, base.state) : form_slopes(step, base.state);
   const std::optional<Growth> growth = measure_physics(step);
-  const auto [physics, slope] = growth.value_or(Growth());
-  directions.physics_slope = slope;
+  base.growth = growth.value_or(Growth());
+  const real physics = base.growth.physics;
+  if (along_k()) directions.physics_slope = base.growth.slope;
+  for (std::size_t i = 0; i < gradients_.size(); ++i) {
+    gradients_[i] = space_.work(kDirections + static_cast<int>(i));
+  }
+  const auto aim = [&] {
+    return settings_.along_gradients
+               ? search_.aim_along_gradients(gradients_.data(), directions.step)
+               : search_.aim(directions);
+  };
 
   Ledger& ledger = memory.ledger;
-  search_.begin({base, trial(step), space_.work(kGradient), &ledger, physics});
-  const bool inside = growth && search_.aim(directions);
+  search_.begin({base.state, trial(step), space_.work(kGradient), &ledger, physics});
+  const bool inside = growth && aim();
   // If the step's end has not jumped, its start has not either.
   const bool doubtful = !ledger.started() ||
                         (step.may_jump && (!inside || search_.jumped(search_.values(), physics)));
-  if (doubtful && !check_start(step, memory)) return {Choice::skipped, 0, base, kOutside};
+  if (doubtful && !check_start(step, memory)) {
+    return {Choice::skipped, 0, base.state, kOutsideDomain};
+  }
   // Without the physics the defect is unknown, so there is none to carry.
   if (!growth && search_.base_defined()) ledger.close(0, *search_.base_values(), ledger[0].carried);
-  if (!inside) return skip(base, physics, kOutside, memory);
+  if (!inside) return keep_base(Choice::skipped, base, kOutsideDomain, memory);
 
   Facts facts;
   const char* cause = Outcome().cause;
-  if (search_.solve()) facts.usual = 0;
-  if (facts.usual && settings_.entropy && !scheme_.keeps_signs(weight_change(step.h)) &&
-      reverses(physics, physics + slope * search_.x()[0], 0) &&
-      slope * search_.x()[0] > search_.jump_level(0)) {
+  if (!step.barred && search_.solve()) facts.usual = search_.length();
+  const real more_physics = directions.physics_slope * search_.x()[0];
+  if (facts.usual && along_k() && !scheme_.keeps_signs(weight_change(step, false)) &&
+      reverses(physics, physics + more_physics, 0) && more_physics > search_.jump_level(0)) {
     facts.usual.reset();
     cause = kNoMonotoneCorrection;
   }
-  if (choose(facts) == Choice::skipped) return skip(base, physics, cause, memory);
+  const bool grows = along_k() ? guard_entropy(step, base, directions, memory, facts)
+                               : guard_shortest(step, base, memory, facts);
+
+  const Choice choice = choose(facts);
+  if (choice != Choice::corrected && choice != Choice::redirected) {
+    return keep_base(choice, base, facts.reversed ? kNoMonotoneCorrection : cause, memory);
+  }
+  const bool redirected = choice == Choice::redirected;
+  if (along_k() && facts.suspect && !redirected) search_.return_to(usual_, directions);
   memory.stale = false;
   search_.close(ledger);
-  return {Choice::corrected, weight_change(step.h), search_.state()};
+  Outcome outcome{choice, weight_change(step, redirected), search_.state()};
+  if (grows) outcome.strain = Strain::growth;
+  return outcome;
 }
 
 }  // namespace rfrk::detail

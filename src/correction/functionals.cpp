@@ -24,7 +24,8 @@ bool Functionals::evaluate(N_Vector y, real* values) {
   Alarms alarms;
   real size = 0;
   for (int i = 0; i < count(); ++i) {
-    const int code = settings_.functionals[i].value(y, &values[i], user_data_);
+    const Functional& functional = settings_.functionals[i];
+    const int code = functional.value(y, &values[i], functional.data.value_or(user_data_));
     size += std::abs(values[i]);
     note(code == 0 && !std::isfinite(values[i]) ? 1 : code, alarms);
   }
@@ -34,7 +35,8 @@ bool Functionals::evaluate(N_Vector y, real* values) {
 
 int Functionals::gradient(int i, N_Vector y, N_Vector out) {
   ++work_.gradients;
-  return settings_.functionals[i].gradient(y, out, user_data_);
+  const Functional& functional = settings_.functionals[i];
+  return functional.gradient(y, out, functional.data.value_or(user_data_));
 }
 
 void Functionals::fail_outside() const {

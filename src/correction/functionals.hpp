@@ -11,6 +11,7 @@ namespace rfrk::detail {
 struct FunctionalWork {
   long values = 0;
   long gradients = 0;
+  long iterations = 0;
 };
 
 class Functionals {
@@ -26,6 +27,8 @@ class Functionals {
 
   [[nodiscard]] int count() const { return settings_.quantities(); }
   [[nodiscard]] const char* kind() const { return settings_.entropy ? "entropy" : "invariant"; }
+
+  void count_iteration() { ++work_.iterations; }
 
   /// Returns whether y is inside the domain on all ranks.
   bool evaluate(N_Vector y, real* values);

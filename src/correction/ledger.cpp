@@ -5,7 +5,11 @@ namespace rfrk::detail {
 void Ledger::start(const real* values, const Settings& settings) {
   started_ = true;
   held_ = settings.held();
-  for (std::size_t i = 0; i < accounts_.size(); ++i) accounts_[i] = {values[i], 0, values[i]};
+  targeted_ = !settings.targets.empty();
+  for (std::size_t i = 0; i < accounts_.size(); ++i) {
+    const real held = targeted_ ? settings.targets[i] : values[i];
+    accounts_[i] = {values[i], values[i] - held, held};
+  }
 }
 
 Debt Ledger::debt(real value, real physics, real defect, real noise) const {
@@ -21,7 +25,8 @@ Debt Ledger::debt(real value, real physics, real defect, real noise) const {
     }
     if (std::abs(residue) > 4 * noise) debt.optional = residue;
   }
-  if (std::abs(defect) <= noise || std::abs(debt.owed) <= 8 * noise) {
+  const bool off_target = targeted_ && std::abs(debt.owed) > jump_level(noise);
+  if ((std::abs(defect) <= noise && !off_target) || std::abs(debt.owed) <= 8 * noise) {
     debt.optional += debt.owed;
     debt.kept = debt.owed;
     debt.owed = 0;

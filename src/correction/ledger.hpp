@@ -11,7 +11,7 @@ namespace rfrk::detail {
 struct Account {
   real value = 0;    ///< at the end of the last step that measured it
   real carried = 0;  ///< what the integrator has added, and no step has taken back yet
-  real held = 0;     ///< the value at the last start
+  real held = 0;     ///< the target, or else the value at the last start
 };
 
 /// What a move of the energy should take back beside the step's own defect.
@@ -29,6 +29,9 @@ class Ledger {
 
   [[nodiscard]] bool started() const { return started_; }
   void restart() { started_ = false; }
+
+  /// Whether the application has named the values to hold, which a start may be far from.
+  [[nodiscard]] bool targeted() const { return targeted_; }
 
   /// Opens the books on a state with these values.
   void start(const real* values, const Settings& settings);
@@ -51,8 +54,11 @@ class Ledger {
  private:
   bool started_ = false;
   bool held_ = false;
+  bool targeted_ = false;
   std::vector<Account> accounts_{1};
 };
+
+inline real round_off_of(real energy) { return kEps * std::abs(energy) + kTiny; }
 
 /// The change in a quantity with this round-off that only a replaced state explains.
 inline real jump_level(real noise) { return far_beyond_round_off() / kEps * noise; }

@@ -10,7 +10,8 @@
 
 namespace rfrk::detail {
 
-inline real length_of(real square) { return std::sqrt(std::max(square, real(0))); }
+/// In an indefinite product a square may be negative.
+inline real length_of(real square) { return std::sqrt(std::abs(square)); }
 
 /// At x along the line, the integrator has added scale^2 (a x^2 + b x + c) to the energy.
 struct Line {
@@ -21,6 +22,12 @@ struct Line {
   bool forward = false;  ///< x is gamma - 1 of R-RK, whose root must move forward
 
   [[nodiscard]] real distance(real x) const { return std::abs(scale * x) * length_of(a); }
+  [[nodiscard]] real change(real x) const { return scale * (scale * x * (b + a * x)); }
+
+  /// distance(x) / |change(x)|
+  [[nodiscard]] real per_change(real x) const {
+    return length_of(a) / (std::abs(scale * (b + a * x)) + kTiny);
+  }
   [[nodiscard]] std::optional<real> root(real repaid) const {
     const real constant = repaid == 0 ? c : c + repaid / scale / scale;
     return forward ? relaxation_root(a, b, constant) : small_root(a, b, constant);
@@ -38,6 +45,13 @@ struct Move {
 /// state.
 inline bool is_gentle(real distance, real energy_change, real energy) {
   return distance * length_of(energy) <= 1000 * std::abs(energy_change);
+}
+
+/// A change below an ulp of a state that is rounded already would be lost, step after step. It
+/// waits until the carried defect is large enough to register.
+inline bool is_lost(const Move& move, bool state_is_rounded, real excess, real energy) {
+  return state_is_rounded && std::abs(excess) <= 4 * round_off_of(energy) &&
+         move.length <= 2 * kEps * length_of(energy);
 }
 
 /// The move that takes back the defect and the debt. `negligible`: the defect is round-off.

@@ -6,33 +6,27 @@
 
 namespace rfrk::detail {
 
-NewtonSystem::NewtonSystem(int functionals, int directions)
+NewtonSystem::NewtonSystem(int functionals, int most_directions)
     : m_(functionals),
-      n_(directions),
-      gram_(packed_size(n_)),
-      basis_(n_, n_),
-      blur_(n_),
+      gram_(packed_size(most_directions)),
+      basis_(most_directions),
       round_off_(m_),
-      jacobian_(m_, n_),
+      jacobian_(m_, most_directions),
       rotation_(m_, m_) {}
 
-void NewtonSystem::set_directions(const real* gram, real h) {
-  std::copy_n(gram, gram_.size(), gram_.begin());
-  real longest = 0;
-  for (int q = 0; q <= n_; ++q) longest = std::max(longest, std::sqrt(gram[packed(q, q)]));
-  reach_ = 2 * std::abs(h) * longest;
-  // h times a slope is known no better than the state is.
-  const real noise = kEps * (std::sqrt(gram[packed(n_ + 1, n_ + 1)]) / std::abs(h) + longest);
-  orthonormalise(gram, noise, basis_);
-  for (int q = 0; q < n_; ++q) {
-    blur_[q] = 0;
-    for (int j = 0; j < n_; ++j) blur_[q] += noise * std::abs(basis_[q][j]);
-  }
+void NewtonSystem::set_directions(const real* gram, const real* noise, int n, real reach) {
+  n_ = n;
+  reach_ = reach;
+  unit_ = kEps * reach;
+  std::copy_n(gram, packed_size(n), gram_.begin());
+  basis_.build(gram, noise, n);
+  jacobian_.reshape(m_, n);
 }
 
 void NewtonSystem::set_gradients(const real* products, const real* values, const Noise* noise,
                                  sunindextype length) {
   const auto entries = static_cast<real>(std::max<sunindextype>(length, 1));
+  visible_ = 0;
   for (int i = 0; i < m_; ++i, products += n_ + 2) {
     RoundOff& level = round_off_[i];
     // The second term is what rounding the state does to the value, which may itself be zero.
@@ -44,10 +38,12 @@ void NewtonSystem::set_gradients(const real* products, const real* values, const
     level.worst = std::max(2 * std::sqrt(static_cast<real>(m_)) * level.idle, level.plain_sum);
     level.gradient = std::sqrt(products[n_]);
     for (int q = 0; q < n_; ++q) {
-      // In units of the reach, so that the squares of these stay in range.
-      jacobian_[i][q] = dot(basis_[q], products, n_) * (kEps * reach_) / level.usual;
+      const real derivative = dot(basis_[q], products, n_);
+      if (i == 0) visible_ += derivative * derivative;
+      jacobian_[i][q] = derivative * unit_ / level.usual;
     }
   }
+  visible_ = std::sqrt(visible_);
   orthogonalise_rows(jacobian_, rotation_);
 }
 
@@ -58,7 +54,7 @@ bool NewtonSystem::worth_chasing(int row, real part, real singular_value) const 
   real idle = 0;
   for (int i = 0; i < m_; ++i) {
     const RoundOff& level = round_off_[i];
-    best += std::abs(rotation_[row][i]) * level.gradient * (kEps * reach_) / level.usual;
+    best += std::abs(rotation_[row][i]) * level.gradient * unit_ / level.usual;
     idle += std::abs(rotation_[row][i]) * level.idle / level.usual;
   }
   // The cosine between the direction and the gradient. Where it is small, a residual of round-off
@@ -68,7 +64,8 @@ bool NewtonSystem::worth_chasing(int row, real part, real singular_value) const 
   constexpr auto kSoundCosine = real(0.01);
   if (cosine >= kSoundCosine) return true;
   real noise = far_beyond_round_off();
-  for (int q = 0; q < n_; ++q) noise += 2 * std::abs(jacobian_[row][q]) / singular_value * blur_[q];
+  for (int q = 0; q < n_; ++q)
+    noise += 2 * std::abs(jacobian_[row][q]) / singular_value * basis_.blur(q);
   return std::abs(part) > std::min(idle, kSoundCosine / cosine) && cosine > noise;
 }
 
@@ -81,7 +78,7 @@ bool NewtonSystem::solve(const real* residual, real* step) const {
     const real singular_value = std::sqrt(dot(jacobian_[row], jacobian_[row], n_));
     if (!worth_chasing(row, part, singular_value)) continue;
     any = true;
-    const real length = part / singular_value * (kEps * reach_);
+    const real length = part / singular_value * unit_;
     for (int q = 0; q < n_; ++q) {
       const real along = length * (jacobian_[row][q] / singular_value);
       for (int j = 0; j < n_; ++j) step[j] -= along * basis_[q][j];
@@ -96,12 +93,8 @@ real NewtonSystem::merit(const real* residual) const {
   return length;
 }
 
-bool NewtonSystem::within_reach(const real* x) const {
-  real square = 0;
-  for (int i = 0; i < n_; ++i) {
-    for (int j = 0; j <= i; ++j) square += (i == j ? 1 : 2) * x[i] * (x[j] * gram_[packed(i, j)]);
-  }
-  return square <= reach_ * reach_;
+real NewtonSystem::length(const real* x) const {
+  return std::sqrt(std::abs(gram_square(gram_.data(), x, n_)));
 }
 
 bool NewtonSystem::may_be_noise(const real* residual) const {

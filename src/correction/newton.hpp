@@ -11,10 +11,12 @@ namespace rfrk::detail {
 
 class NewtonSystem {
  public:
-  NewtonSystem(int functionals, int directions);
+  NewtonSystem(int functionals, int most_directions);
 
-  /// `gram` is the packed Gram matrix of the directions, then a slope, then the state.
-  void set_directions(const real* gram, real h);
+  /// Takes n directions' packed Gram matrix and the lengths of their errors. A root farther away
+  /// than `reach` belongs to another branch.
+  void set_directions(const real* gram, const real* noise, int n, real reach);
+  void extend_reach(real reach) { reach_ = std::max(reach_, reach); }
 
   /// For each functional, `products` has its derivative along each direction, its gradient's
   /// squared length, and the sum of (gradient y)^2 over the `length` entries.
@@ -33,9 +35,16 @@ class NewtonSystem {
   /// The residual's length in units of the functionals' round-off.
   [[nodiscard]] real merit(const real* residual) const;
 
-  /// Whether x moves the state no farther than a step does. A root beyond belongs to another
-  /// branch.
-  [[nodiscard]] bool within_reach(const real* x) const;
+  /// How far x moves the state.
+  [[nodiscard]] real length(const real* x) const;
+  [[nodiscard]] bool within_reach(const real* x) const { return length(x) <= reach_; }
+
+  /// The length of functional i's gradient, and that of the first one's part in the directions.
+  [[nodiscard]] real gradient(int i) const { return round_off_[i].gradient; }
+  [[nodiscard]] real visible_gradient() const { return visible_; }
+
+  /// The rounding error of functional i.
+  [[nodiscard]] real round_off(int i) const { return round_off_[i].usual; }
 
   /// Whether rounding in the functionals could, at worst, explain the residual.
   [[nodiscard]] bool may_be_noise(const real* residual) const;
@@ -59,11 +68,12 @@ class NewtonSystem {
   [[nodiscard]] bool worth_chasing(int row, real part, real singular_value) const;
 
   int m_;
-  int n_;
+  int n_ = 0;
   std::vector<real> gram_;
-  Matrix basis_;            ///< unit vectors, as combinations of the directions
-  std::vector<real> blur_;  ///< the share of rounding noise in each unit vector
+  Basis basis_;
+  real visible_ = 0;
   real reach_ = 0;
+  real unit_ = 0;  ///< a length in which the Jacobian's squares stay in range
   std::vector<RoundOff> round_off_;
   Matrix jacobian_;  ///< in the unit vectors and in units of round-off, with orthogonal rows
   Matrix rotation_;

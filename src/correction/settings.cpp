@@ -10,6 +10,28 @@ void refuse_if(bool wanted, const char* what, const char* reason) {
   if (wanted && reason != nullptr) fail(ARK_ILL_INPUT, "%s is refused: %s", what, reason);
 }
 
+void check_source(const Settings& settings) {
+  const bool has_rate = settings.rate != nullptr;
+  if (!settings.ends_only()) {
+    return refuse_if(has_rate, "a rate",
+                     "RFRKStep and the stage hook read the problem's own change from the stages");
+  }
+  constexpr const char* kNoStages =
+      "a correction from step ends sees no stages; RFRKStep does, for an explicit table";
+  refuse_if(settings.method == RFRK_RELAXATION, "RFRK_RELAXATION", kNoStages);
+  refuse_if(settings.method == RFRK_IDT, "RFRK_IDT", kNoStages);
+  refuse_if(!settings.multipliers.empty(), "setting multipliers", kNoStages);
+  refuse_if(has_rate && settings.invariants() > 0, "a rate beside invariants",
+            "an invariant has none; a rate serves the energy, or an entropy from RFRKSetEntropyFn");
+  refuse_if(has_rate && (settings.conservative || !settings.targets.empty()),
+            "a rate beside pinning or targets",
+            "a value cannot be held and change; remove the rate with RFRKSetRateFn(rf, NULL), or "
+            "the targets with RFRKSetTargets(rf, 0, NULL)");
+  refuse_if(!has_rate && !settings.conservative, "switching pinning off",
+            "a correction from step ends cannot see how the problem changes the quantity; tell it "
+            "with RFRKSetRateFn");
+}
+
 }  // namespace
 
 void Correction::check(const Settings& settings, const Refusals& refusals) const {
@@ -20,25 +42,44 @@ void Correction::check(const Settings& settings, const Refusals& refusals) const
   refuse_if(!settings.multipliers.empty(), "setting multipliers", refusals.multipliers);
   refuse_if(settings.entropy, "an entropy", refusals.entropy);
   refuse_if(settings.invariants() > 0, "an invariant", refusals.invariants);
+  check_source(settings);
+  refuse_if(settings.along_gradients && settings.relaxation(),
+            "RFRK_ALONG_GRADIENTS under RFRK_RELAXATION or RFRK_IDT",
+            "those methods move along the step; use RFRK_RELAXATION_FREE");
   if (settings.functionals.empty()) return;
   refuse_if(settings.relaxation(), "an entropy or invariant under RFRK_RELAXATION or RFRK_IDT",
             "those methods serve the energy alone; use RFRK_RELAXATION_FREE");
-  refuse_if(space_.traits().dot == nullptr && space_.traits().shape.global < 0,
+  refuse_if(space_.bound() && space_.traits().dot == nullptr && space_.traits().shape.global < 0,
             "an entropy or invariant", "its gradient needs N_VDotProd, which the vector lacks");
 }
 
 void Correction::check_invariants_fit(const Settings& settings) const {
   const int wanted = settings.invariants();
   const int stages = table_ ? static_cast<int>(table_->used_stages().size()) : kMaxStages;
-  if (wanted < stages) return;
+  if (wanted < stages || settings.along_gradients) return;
+  if (wanted >= kMaxStages) {
+    fail(ARK_ILL_INPUT,
+         "%d invariants are more than any slopes can reach; call "
+         "RFRKSetDirections(RFRK_ALONG_GRADIENTS) first",
+         wanted);
+  }
   const char* name = table_with_more_stages_than(wanted);
   fail(ARK_ILL_INPUT,
        "%d invariants need a table that uses more than %d stages, but this one uses %d; set %s "
-       "first",
+       "first, or RFRKSetDirections(RFRK_ALONG_GRADIENTS)",
        wanted, wanted, stages, name != nullptr ? name : "a table of your own with enough stages");
 }
 
+void Correction::check_targets() const {
+  const auto count = static_cast<int>(settings_.targets.size());
+  if (count == 0 || count == quantities()) return;
+  fail(ARK_ILL_INPUT, "there are %d targets for %d values to hold; call RFRKSetTargets again",
+       count, quantities());
+}
+
 void Correction::invalidate() {
+  if (ends_) ends_->invalidate();
+  outputs_.reset();
   functionals_.reset();
   energy_.reset();
   scheme_.reset();
@@ -82,7 +123,7 @@ void Correction::set_multipliers(int stages, const real* k) {
     }
     next.multipliers.assign(k, k + stages);
     check_multipliers(next.multipliers);
-    if (own_vectors_ && table_) check_multipliers_fit(next.multipliers, *table_);
+    if (own_vectors() && table_) check_multipliers_fit(next.multipliers, *table_);
   }
   adopt(std::move(next));
 }
@@ -93,7 +134,7 @@ void Correction::set_dot_product(RFRKDotProdFn dot, void* data) {
 }
 
 void Correction::set_weights(N_Vector weights) {
-  if (weights != nullptr && own_vectors_) {
+  if (weights != nullptr && own_vectors()) {
     check_vector(weights, "the weight vector");
     if (!space_.fits_everywhere(weights, weights)) {
       fail(ARK_ILL_INPUT, "the weights have another length or type than the state");
@@ -112,8 +153,51 @@ void Correction::set_conservative(bool enabled) {
   if (enabled == settings_.conservative) return;
   Settings next = settings_;
   next.conservative = enabled;
+  next.targets.clear();
+  const bool had_targets = !settings_.targets.empty();
   adopt(std::move(next));
-  if (settings_.invariants() == 0) restart();
+  if (settings_.invariants() == 0 || had_targets) restart();
+}
+
+void Correction::set_safeguard(bool enabled) { settings_.safeguard = enabled; }
+
+void Correction::set_directions(bool along_gradients) {
+  Settings next = settings_;
+  next.along_gradients = along_gradients;
+  if (own_vectors() || next.invariants() >= kMaxStages) check_invariants_fit(next);
+  adopt(std::move(next));
+}
+
+void Correction::set_targets(int count, const real* values) {
+  if (values == nullptr && count != 0) {
+    fail(ARK_ILL_INPUT, "the targets are NULL; to go without, pass a count of 0 too");
+  }
+  if (values != nullptr && count != 0 && count != quantities()) {
+    fail(ARK_ILL_INPUT, "%d targets were given for %d values to hold; add the invariants first",
+         count, quantities());
+  }
+  if (!all_finite(values, count)) fail(ARK_ILL_INPUT, "a target is not finite");
+  if (count == 0 && settings_.targets.empty()) return;
+  Settings next = settings_;
+  next.targets.assign(values, values + count);
+  next.conservative = true;
+  check(next, refusals_);
+  // New values alone change nothing that is prepared, so an event may set them at no cost.
+  if (settings_.conservative) {
+    settings_.targets = next.targets;
+  } else {
+    adopt(std::move(next));
+  }
+  restart();
+}
+
+void Correction::set_rate(RFRKRateFn rate) {
+  if (rate == nullptr && settings_.rate == nullptr) return;
+  Settings next = settings_;
+  next.rate = rate;
+  next.conservative = rate == nullptr;
+  adopt(std::move(next));
+  restart();
 }
 
 void Correction::set_max_skipped(int in_a_row) {
@@ -145,7 +229,7 @@ void Correction::add_invariant(Functional invariant) {
             "the two do not mix; add a conserved entropy with RFRKAddInvariant too");
   Settings next = settings_;
   next.functionals.push_back(invariant);
-  if (own_vectors_ || next.invariants() >= kMaxStages) check_invariants_fit(next);
+  if (own_vectors() || next.invariants() >= kMaxStages) check_invariants_fit(next);
   adopt(std::move(next));
   restart();
 }

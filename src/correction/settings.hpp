@@ -1,6 +1,7 @@
 // What the application has asked for, and what a front end cannot honour.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "support/real.hpp"
@@ -10,15 +11,32 @@ namespace rfrk::detail {
 struct Functional {
   RFRKFunctionalFn value;
   RFRKGradientFn gradient;
+  std::optional<void*> data = std::nullopt;  ///< in place of the user's data
+};
+
+/// What a front end shows the correction of a step.
+enum class Source {
+  own_stages,   ///< RFRKStep: it knows its table and its vectors' size at all times
+  host_stages,  ///< the stage hook: ARKODE may change both without a word
+  host_ends,    ///< the step hook: the state after each step, whose size may change likewise
+  caller_ends   ///< RFRKCorrectStep: the same, from a caller who announces each new start
 };
 
 struct Settings {
+  Source source = Source::own_stages;
   RFRKMethod method = RFRK_RELAXATION_FREE;
   std::vector<real> multipliers;
   bool conservative = false;
   std::vector<Functional> functionals;
   bool entropy = false;  ///< the one functional is an entropy, not an invariant
+  bool safeguard = true;
+  bool along_gradients = false;
+  std::vector<real> targets;
+  RFRKRateFn rate = nullptr;
 
+  [[nodiscard]] bool ends_only() const {
+    return source == Source::host_ends || source == Source::caller_ends;
+  }
   [[nodiscard]] bool relaxation() const { return method == RFRK_RELAXATION || method == RFRK_IDT; }
   [[nodiscard]] int invariants() const {
     return entropy ? 0 : static_cast<int>(functionals.size());

@@ -5,6 +5,7 @@
 
 #include "correction/choice.hpp"
 #include "correction/ledger.hpp"
+#include "correction/safeguard.hpp"
 #include "vector/space.hpp"
 
 namespace rfrk::detail {
@@ -15,11 +16,21 @@ struct StageRate {
   int code = 0;
 };
 
+/// Where a front end that sees only step ends can look up the state that a step started from.
+class Origin {
+ public:
+  /// Returns false, on all ranks, if it cannot.
+  virtual bool fetch(N_Vector start) = 0;
+
+ protected:
+  ~Origin() = default;
+};
+
 struct Step {
   real t = 0;  ///< where the step starts
   real h = 0;
 
-  /// The slopes of the scheme's stages, and after them the state.
+  /// The slopes of the scheme's stages, and after them the state. Null if only the end is known.
   const N_Vector* vectors = nullptr;
 
   /// The state is the table's own result (a hook), not the start (RFRKStep).
@@ -31,8 +42,13 @@ struct Step {
   /// An error test chooses h, so the run cannot blow up.
   bool adaptive = false;
 
-  /// ARKODE has inequality constraints, which the result satisfies.
+  /// The integrator keeps the signs of some entries, and so must the correction.
   bool constrained = false;
+
+  /// The move that was found would change a sign, so there is to be none.
+  bool barred = false;
+
+  Origin* origin = nullptr;
 
   /// A vector that the correction may overwrite, if the front end has one to spare.
   N_Vector scratch = nullptr;
@@ -43,17 +59,35 @@ struct Step {
   Alarms alarms;
 };
 
+enum class Blame {
+  stability,   ///< the step is too long
+  directions,  ///< they do not reach the invariants
+  physics,     ///< the problem changes what is held
+  constraints
+};
+
+/// A move was made, but step after step such moves would hide something.
+enum class Strain {
+  none,
+  growth,  ///< it takes back what looks like a growing mode's gain
+  gain,    ///< it is a sizeable part of the step, and takes back a gain
+  loss     ///< the same, for a loss
+};
+
 /// What the correction remembers from one step to the next.
 struct Memory {
   Ledger ledger;
   bool stale = false;  ///< the last step ended outside the domain, so the ledger's values are older
   real travelled = 0;  ///< a bound on how far the state has moved since its energy was measured
+  Suspicion suspicion;
 };
 
 struct Outcome {
   using Kind = Choice;
 
   Choice kind = Choice::corrected;
+
+  /// The multiple of k that joins the weights. For another move, its size beside the step's.
   real epsilon = 0;
 
   /// The corrected state, if finding the correction has formed it already.
@@ -64,9 +98,29 @@ struct Outcome {
 
   /// In a skipped step: the problem itself changed the quantity by something like the defect.
   bool physical = false;
+
+  /// What is probably behind a skip.
+  Blame blame = Blame::stability;
+
+  Strain strain = Strain::none;
+
+  /// The application had replaced the state before this step.
+  bool restarted = false;
+
+  /// The step had no known start, so its end is the new one.
+  bool blind = false;
+
+  /// In the place of epsilon k: the multiples of the slopes to add, or a factor for the state.
+  const real* along = nullptr;
+  std::optional<real> factor = std::nullopt;
+
+  [[nodiscard]] bool moves() const {
+    return epsilon != 0 && (kind == Choice::corrected || kind == Choice::redirected);
+  }
 };
 
 inline constexpr const char* kNoMonotoneCorrection = "no real correction that keeps a loss a loss";
+inline constexpr const char* kOutsideDomain = "a state outside the functional's domain";
 
 /// Fails if any rank raised an alarm that ends the step.
 void raise_alarms(const Alarms& alarms, const Step& step);

@@ -16,21 +16,98 @@ void Tally::warn_once(bool& warned, const char* format, ...) {
   log_.warn(text.data());
 }
 
+Message Tally::diagnose(const Outcome& outcome, const Step& step) const {
+  const bool functionals = !settings_.functionals.empty();
+  const char* wrong_gradient = functionals ? ", or a gradient is wrong" : "";
+  const char* not_conserved = "the problem does not conserve what it was declared to";
+  if (settings_.ends_only() && settings_.invariants() == 0) {
+    not_conserved = settings_.rate != nullptr
+                        ? "the rate that RFRKSetRateFn gave is not the problem's"
+                        : "the problem is not conservative, and needs its rate of change from "
+                          "RFRKSetRateFn";
+  }
+  Message text{};
+  switch (outcome.blame) {
+    case Blame::stability:
+      std::snprintf(
+          text.data(), text.size(), "h is probably past the table's stability limit%s%s%s%s",
+          step.adaptive ? " (ARKODE's SetMaxStep bounds it)" : "", settings_.held() ? ", or " : "",
+          settings_.held() ? not_conserved : "", wrong_gradient);
+      break;
+    case Blame::directions:
+      std::snprintf(
+          text.data(), text.size(), "%s; or %s%s",
+          settings_.along_gradients
+              ? "no short move along the gradients reaches the invariants: if the unknowns differ "
+                "much in size, give their scales with RFRKSetWeights"
+              : "the slopes cannot reach the invariants: if the unknowns differ much in size, give "
+                "their scales with RFRKSetWeights, and else move along the gradients with "
+                "RFRKSetDirections(RFRK_ALONG_GRADIENTS)",
+          not_conserved, wrong_gradient);
+      break;
+    case Blame::physics:
+      std::snprintf(text.data(), text.size(), "%s%s%s%s", not_conserved, wrong_gradient,
+                    settings_.targets.empty() ? "" : ", or a target is out of reach",
+                    settings_.source == Source::caller_ends
+                        ? "; a state that was replaced needs RFRKReInit"
+                        : "");
+      break;
+    case Blame::constraints:
+      std::snprintf(text.data(), text.size(),
+                    "ARKODE's constraints may need every sign kept; a smaller step or tighter "
+                    "tolerances make the moves smaller");
+      break;
+  }
+  return text;
+}
+
 void Tally::warn_of_skip(const Outcome& outcome, const Step& step) {
+  if (warned_.skip) return;
+  const bool explains = outcome.blame != Blame::stability;
   warn_once(warned_.skip,
             "%s at t = %g, h = %g: the correction is skipped, and a later step takes the defect "
-            "back; further skipped steps are only counted",
-            outcome.cause, shown(step.t), shown(step.h));
+            "back; further skipped steps are only counted%s%s",
+            outcome.cause, shown(step.t), shown(step.h), explains ? "; perhaps " : "",
+            explains ? diagnose(outcome, step).data() : "");
 }
 
 void Tally::fail_for_skips(const Outcome& outcome, const Step& step, int in_a_row) const {
-  fail(RFRK_NO_CORRECTION,
-       "%s for %d step%s in a row (t = %g, h = %g); h is probably past the table's stability "
-       "limit%s%s%s",
-       outcome.cause, in_a_row, in_a_row == 1 ? "" : "s", shown(step.t), shown(step.h),
-       step.adaptive ? " (ARKODE's SetMaxStep bounds it)" : "",
-       settings_.held() ? ", or the problem does not conserve what it was declared to" : "",
-       settings_.functionals.empty() ? "" : ", or a gradient is wrong");
+  fail(RFRK_NO_CORRECTION, "%s for %d step%s in a row (t = %g, h = %g); %s",
+       outcome.strain == Strain::growth ? "no correction but one that hides a growing mode"
+                                        : outcome.cause,
+       in_a_row, in_a_row == 1 ? "" : "s", shown(step.t), shown(step.h),
+       diagnose(outcome, step).data());
+}
+
+void Tally::watch_moves(const Outcome& outcome, const Step& step, Statistics& statistics) {
+  constexpr int kPatience = 20;
+  int& run = statistics.sizeable;
+  run = outcome.strain == Strain::gain   ? std::min(std::max(run, 0) + 1, kPatience)
+        : outcome.strain == Strain::loss ? std::max(std::min(run, 0) - 1, -kPatience)
+                                         : 0;
+  if (std::abs(run) == kPatience && settings_.held()) {
+    warn_once(warned_.sizeable,
+              "the correction has undone a %s of over 2%% of each of the %d steps up to t = %g; "
+              "unless the integrator is that inaccurate, the problem is not conservative: %s",
+              run > 0 ? "gain" : "loss", kPatience, shown(step.t + step.h),
+              settings_.invariants() > 0
+                  ? "hold an entropy instead, with its rate from RFRKSetRateFn"
+                  : "give its rate of change with RFRKSetRateFn");
+  }
+  if (outcome.blind) {
+    warn_once(warned_.blind,
+              "the state that the step to t = %g started from is unknown, so that step goes "
+              "uncorrected and its end is a new start; give the state to RFRKAttach and "
+              "RFRKReInit, or leave ARKODE's interpolation on",
+              shown(step.t + step.h));
+  }
+}
+
+void Tally::warn_of_output_off_course(real t) {
+  warn_once(warned_.output,
+            "the output at t = %g was moved along the gradients, which may change its linear "
+            "invariants; an interpolant of degree 2 or more avoids that",
+            shown(t));
 }
 
 /// Where dissipation limits an adaptive step, ARKODE keeps h at the stability limit on purpose,
@@ -46,9 +123,14 @@ void Tally::pass_limit(const Outcome& outcome, const Step& step, int in_a_row) {
 
 void Tally::judge(const Outcome& outcome, const Step& step, Statistics& statistics) {
   const bool skipped = outcome.kind == Choice::skipped;
-  statistics.in_a_row = skipped ? statistics.in_a_row + 1 : 0;
-  gave_up_ = statistics.in_a_row > limit_;
+  const bool hides = outcome.strain == Strain::growth;
+  statistics.in_a_row = skipped || hides ? statistics.in_a_row + 1 : 0;
+  // One strained step proves nothing, however few skips the application allows.
+  gave_up_ = statistics.in_a_row > (hides ? std::max(limit_, kDefaultLimit) : limit_);
   if (gave_up_) pass_limit(outcome, step, statistics.in_a_row);
+  if (settings_.ends_only()) watch_moves(outcome, step, statistics);
+  if (outcome.kind == Choice::redirected) ++statistics.redirected;
+  if (outcome.kind == Choice::left_alone) ++statistics.left_alone;
   if (skipped) {
     warn_of_skip(outcome, step);
     ++statistics.skipped;

@@ -26,7 +26,7 @@ class Hook : public FrontEnd {
 
  protected:
   Hook(const Host& host, ARKRhsFn f, N_Vector y0)
-      : FrontEnd(Tag::hook, f, y0), host_(host), slot_(*this) {}
+      : FrontEnd(Source::host_stages, f, y0), host_(host), slot_(*this) {}
 
   [[nodiscard]] const Host& host() const { return host_; }
   [[nodiscard]] const Slot& slot() const { return slot_; }

@@ -1,7 +1,6 @@
 #include "method/dense.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #include "method/scheme.hpp"
@@ -17,49 +16,59 @@ void rotate(real* x, real* y, int n, real cosine, real sine) {
   }
 }
 
-/// The inner product of vector i with the combination `coefficients` of all n.
-real product(const real* gram, int i, const real* coefficients, int n) {
-  real sum = 0;
-  for (int j = 0; j < n; ++j) sum += gram[packed(std::max(i, j), std::min(i, j))] * coefficients[j];
-  return sum;
-}
-
 }  // namespace
 
 void Matrix::set_identity() {
-  std::fill(entries_.begin(), entries_.end(), real(0));
+  std::fill_n(entries_.begin(), rows_ * columns_, real(0));
   for (int i = 0; i < std::min(rows_, columns_); ++i) (*this)[i][i] = 1;
 }
 
 real dot(const real* x, const real* y, int n) { return std::inner_product(x, x + n, y, real(0)); }
 
-void orthonormalise(const real* gram, real noise, Matrix& basis) {
+real gram_product(const real* gram, int i, const real* coefficients, int n) {
+  real sum = 0;
+  for (int j = 0; j < n; ++j) sum += gram[packed(std::max(i, j), std::min(i, j))] * coefficients[j];
+  return sum;
+}
+
+real gram_square(const real* gram, const real* coefficients, int n) {
+  real sum = 0;
+  for (int i = 0; i < n; ++i) sum += coefficients[i] * gram_product(gram, i, coefficients, n);
+  return sum;
+}
+
+void Basis::build(const real* gram, const real* noise, int n) {
   constexpr real kMargin = 256;
-  const int n = basis.rows();
-  basis.set_identity();
-  std::array<real, kMaxStages> remainder{};  // squared length outside the span so far
-  std::array<bool, kMaxStages> done{};
-  for (int i = 0; i < n; ++i) remainder[i] = gram[packed(i, i)];
-  const auto share = [&](int i) { return remainder[i] / (gram[packed(i, i)] + kTiny); };
+  units_.reshape(n, n);
+  units_.set_identity();
+  for (int i = 0; i < n; ++i) {
+    remainder_[i] = gram[packed(i, i)];
+    done_[i] = 0;
+  }
+  const auto share = [&](int i) {
+    return std::abs(remainder_[i]) / (std::abs(gram[packed(i, i)]) + kTiny);
+  };
 
   // Gram-Schmidt on the coefficients, taking the most independent vector first.
   for (int round = 0; round < n; ++round) {
     int next = -1;
     for (int i = 0; i < n; ++i) {
-      if (!done[i] && (next < 0 || share(i) > share(next))) next = i;
+      if (done_[i] == 0 && (next < 0 || share(i) > share(next))) next = i;
     }
-    done[next] = true;
-    real* unit = basis[next];
-    const real length = std::sqrt(std::max(remainder[next], real(0)));
+    done_[next] = 1;
+    real* unit = units_[next];
+    const real length = std::sqrt(std::abs(remainder_[next]));
+    const real sign = std::copysign(real(1), remainder_[next]);
     real blur = 0;
-    for (int j = 0; j < n; ++j) blur += noise * std::abs(unit[j]);
+    for (int j = 0; j < n; ++j) blur += noise[j] * std::abs(unit[j]);
     const bool resolved = share(next) > kMargin * kEps && length > kMargin * blur;
     for (int j = 0; j < n; ++j) unit[j] = resolved ? unit[j] / length : 0;
-    for (int i = 0; i < n; ++i) {
-      if (done[i]) continue;
-      const real overlap = product(gram, i, unit, n);
-      for (int j = 0; j < n; ++j) basis[i][j] -= overlap * unit[j];
-      remainder[i] -= overlap * overlap;
+    blur_[next] = resolved ? blur / length : 0;
+    for (int i = 0; i < n && resolved; ++i) {
+      if (done_[i] != 0) continue;
+      const real overlap = gram_product(gram, i, unit, n);
+      for (int j = 0; j < n; ++j) units_[i][j] -= sign * overlap * unit[j];
+      remainder_[i] -= sign * overlap * overlap;
     }
   }
 }

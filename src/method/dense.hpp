@@ -1,4 +1,4 @@
-// The small dense linear algebra behind the Newton iteration on functionals.
+// The small dense linear algebra behind a shortest move.
 #pragma once
 
 #include <vector>
@@ -21,6 +21,13 @@ class Matrix {
   }
   void set_identity();
 
+  /// Allocates nothing, up to the size that the matrix was made with.
+  void reshape(int rows, int columns) {
+    rows_ = rows;
+    columns_ = columns;
+    entries_.resize(std::max(entries_.size(), static_cast<std::size_t>(rows) * columns));
+  }
+
  private:
   int rows_ = 0;
   int columns_ = 0;
@@ -29,10 +36,33 @@ class Matrix {
 
 real dot(const real* x, const real* y, int n);
 
-/// Orthonormalises n vectors, given their packed Gram matrix. Row q of the n by n `basis` gets the
-/// coefficients of a unit vector in them, or zeros where a vector adds no direction: where the
-/// Gram matrix cannot resolve it, or where errors of size `noise` in the vectors would blur it.
-void orthonormalise(const real* gram, real noise, Matrix& basis);
+/// The product of vector i with a combination of all n, given their packed Gram matrix.
+real gram_product(const real* gram, int i, const real* coefficients, int n);
+
+/// The square of such a combination.
+real gram_square(const real* gram, const real* coefficients, int n);
+
+/// Orthonormal combinations of some vectors. In an indefinite product their squares are 1 or -1.
+class Basis {
+ public:
+  explicit Basis(int most) : units_(most, most), remainder_(most), blur_(most), done_(most) {}
+
+  /// From the packed Gram matrix of n vectors, whose errors are as long as `noise` says.
+  void build(const real* gram, const real* noise, int n);
+
+  /// The coefficients of unit vector q. They are zeros where a vector adds no direction: where the
+  /// Gram matrix cannot resolve it, or where the errors would blur it.
+  const real* operator[](int q) const { return units_[q]; }
+
+  /// The share of noise in unit vector q.
+  [[nodiscard]] real blur(int q) const { return blur_[q]; }
+
+ private:
+  Matrix units_;
+  std::vector<real> remainder_;  ///< each vector's square outside the span so far
+  std::vector<real> blur_;
+  std::vector<char> done_;
+};
 
 /// The singular value decomposition by Jacobi rotations: replaces `matrix` by rotation * matrix,
 /// whose rows are orthogonal. Their lengths are the singular values.

@@ -1,6 +1,7 @@
 #include "method/scheme.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace rfrk::detail {
@@ -21,6 +22,7 @@ Scheme::Scheme(const Table& table, const std::vector<real>& k) : stage_(table.us
     c_.push_back(table.c(i));
     k_.push_back(k[i]);
   }
+  k_moment_ = std::inner_product(k_.begin(), k_.end(), c_.begin(), real(0));
   // S(w) = sum w_i w_j G_ij - 2 sum w_i a_ij G_ij, expanded in w = b + epsilon k.
   for (int i = 0; i < size(); ++i) {
     for (int j = 0; j <= i; ++j) {

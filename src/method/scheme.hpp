@@ -52,6 +52,9 @@ class Scheme {
   [[nodiscard]] bool weighs(int i) const { return b_[i] != 0 || k_[i] != 0; }
   [[nodiscard]] real c(int i) const { return c_[i]; }
 
+  /// The sum of k c. K is about this times h f'.
+  [[nodiscard]] real k_moment() const { return k_moment_; }
+
   /// Whether the positive weights among b stay so in b + epsilon k.
   [[nodiscard]] bool keeps_signs(real epsilon) const;
 
@@ -79,6 +82,7 @@ class Scheme {
 
   std::vector<int> stage_;
   std::vector<real> a_, b_, c_, k_;
+  real k_moment_ = 0;
   std::vector<Sums> shares_;
   std::vector<Span> spans_;
   std::vector<Pairing> pairings_;

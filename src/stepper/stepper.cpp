@@ -8,7 +8,7 @@
 namespace rfrk::detail {
 
 Stepper::Stepper(ARKRhsFn f, real t0, N_Vector y0, SUNContext context)
-    : FrontEnd(Tag::stepper, f, y0), context_(context) {
+    : FrontEnd(Source::own_stages, f, y0), context_(context) {
   space().prepare(y0);
   state_ = space().backend().create(y0);
   stage_ = space().backend().create(y0);
@@ -189,6 +189,12 @@ void Stepper::side_step(real tout, N_Vector yout) {
   const Trial trial = compute(tout - time());
   correction().judge_output(trial.outcome, trial.step);
   correction().apply(trial.step, trial.outcome, yout);
+}
+
+void Stepper::correct_output(real t, N_Vector y) {
+  const Busy busy(*this, Activity::stepping);
+  correction().correct_output(t, y, vectors_.data(), static_cast<int>(slopes_.size()),
+                              callback_data(user_data_));
 }
 
 void Stepper::report(Report& report) {

@@ -46,6 +46,8 @@ class Stepper final : public FrontEnd {
   /// RFRKStepEvolve.
   int evolve(real tout, N_Vector yout, real* tret, int task);
 
+  void correct_output(real t, N_Vector y) override;
+
   // ---- Inside another integrator ----
 
   /// Like reset(), for a state that may well be the stepper's own; a run of skips goes on.
@@ -85,6 +87,8 @@ class Stepper final : public FrontEnd {
     Outcome outcome;
   };
 
+  [[nodiscard]] void* user_data() const override { return user_data_; }
+  [[nodiscard]] N_Vector own_state() const override { return state(); }
   Space& space() { return correction().space(); }
   void require_fit(N_Vector v, const char* name);
   void require_step_size() const;

@@ -7,7 +7,7 @@
 
 namespace rfrk::detail {
 
-using Message = std::array<char, 512>;
+using Message = std::array<char, 768>;
 
 class Failure : public std::exception {
  public:

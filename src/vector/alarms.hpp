@@ -10,6 +10,7 @@ namespace rfrk::detail {
 enum class Alarm {
   rhs_failed,
   callback_failed,
+  rate_failed,
   out_of_domain,
   stage_changed,
   reshaped,

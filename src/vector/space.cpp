@@ -38,7 +38,7 @@ void Space::rebind(N_Vector like) {
   const bool shows_resizes = traits_.shape.local >= 0 || traits_.own.plain();
   const bool alike = id_of(like) == traits_.id && like->ops->nvdotprod == traits_.dot &&
                      traits_.overrides == 0 && overrides_in(like) == 0;
-  if (!shows_resizes || !alike) bind(like);
+  if (!bound() || !shows_resizes || !alike) bind(like);
 }
 
 void Space::set_weights(N_Vector weights) {
@@ -46,6 +46,7 @@ void Space::set_weights(N_Vector weights) {
   OwnedVector divisors;
   if (weights != nullptr) {
     check_vector(weights, "the weight vector");
+    if (!bound()) bind(weights);
     if (id_of(weights) != traits_.id) {
       fail(ARK_ILL_INPUT, "the weights are another type of vector than the state");
     }

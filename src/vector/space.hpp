@@ -17,8 +17,11 @@ class Space {
  public:
   using Ends = detail::Ends;
 
-  /// `silent_resizes`: the vectors may change size without a call of bind().
-  Space(N_Vector like, bool silent_resizes) : silent_resizes_(silent_resizes) { bind(like); }
+  /// `silent_resizes`: the vectors may change size without a call of bind(). `like` may be null;
+  /// then only the inner product and the path can be set before bind().
+  Space(N_Vector like, bool silent_resizes) : silent_resizes_(silent_resizes) {
+    if (like != nullptr) bind(like);
+  }
 
   // ---- Set-up; collective ----
 
@@ -62,6 +65,7 @@ class Space {
   // ---- Facts ----
 
   [[nodiscard]] const Traits& traits() const { return traits_; }
+  [[nodiscard]] bool bound() const { return model_ != nullptr; }
   [[nodiscard]] bool tuned() const { return tuned_; }
 
   /// Whether other ranks may be taking part. Then a rank must not end a step by itself, but raise

@@ -148,7 +148,7 @@ void Space::unscale(N_Vector v, N_Vector out) {
 void Space::energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,
                         Alarms& alarms) {
   require_fitting_weights();
-  backend_->gram(vectors, count, metric(), scratch, result);
+  backend_->gram(vectors, count, metric(), scratch != nullptr ? scratch : spare(0), result);
   finish_energy(vectors[0], result, packed_size(count), alarms);
 }
 

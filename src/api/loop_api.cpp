@@ -1,0 +1,16 @@
+// The C entry points for a caller's own loop. rfrk.h documents them.
+#include "api/handles.hpp"
+
+using namespace rfrk::detail;
+
+int RFRKCreate(sunrealtype t0, N_Vector y0, RFRK* rf) {
+  return call_alone(__func__, [&] {
+    output(rf) = nullptr;
+    check_state(t0, y0);
+    *rf = new Loop(t0, y0);
+  });
+}
+
+int RFRKCorrectStep(RFRK rf, sunrealtype t, N_Vector y) {
+  return call_on<Loop, kOutsideEvolve>(rf, __func__, [&](Loop& loop) { loop.correct(t, y); });
+}

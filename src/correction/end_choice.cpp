@@ -1,0 +1,111 @@
+// What becomes of a step of which only the ends are known.
+#include "correction/end_step.hpp"
+#include "correction/line.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+/// No integrator of order 2 or more needs such a part of an accurate step, time after time.
+constexpr real kSizeable = real(0.02);
+
+/// A defect must be so many times the rate's uncertainty, or a stiff transient would be spoilt.
+constexpr real kCertainty = 8;
+
+/// The cosine between the last two increments, d1 and d1 - d2.
+real turn_of(const EndMover::Gram& gram) {
+  const real product = gram[packed(0, 0)] - gram[packed(1, 0)];
+  const real before = product - gram[packed(1, 0)] + gram[packed(1, 1)];
+  const real lengths = length_of(gram[packed(0, 0)]) * length_of(before);
+  return lengths > 0 ? product / std::copysign(lengths, gram[packed(0, 0)]) : 1;
+}
+
+bool is_usable(const EndMover::Found& found) {
+  return found.length && is_explainable(found.own, found.step, found.bend);
+}
+
+}  // namespace
+
+Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover::Found& found,
+                        Choice choice, Memory& memory) {
+  Outcome outcome{choice};
+  const bool turning = !step.adaptive && turns(turn_of(reading.gram));
+  if (choice == Choice::corrected) {
+    mover_->take(memory.ledger);
+    memory.stale = false;
+    outcome.epsilon = found.length.value_or(0) / (found.step + kTiny);
+    if (found.own > kSizeable * found.step) {
+      outcome.strain = found.inward ? Strain::gain : Strain::loss;
+    }
+    if (turning && found.inward && 1000 * found.own > found.step) outcome.strain = Strain::growth;
+    return outcome;
+  }
+  mover_->leave();
+  memory.stale = reading.values == nullptr;
+  for (int i = 0; i < settings_.quantities(); ++i) {
+    const real value = memory.stale ? memory.ledger[i].value : reading.values[i];
+    memory.ledger.close(i, value, memory.ledger.excess(i, value, reading.rate.physics));
+  }
+  if (memory.stale) outcome.cause = kOutsideDomain;
+  if (found.length) outcome.cause = "a change that no integrator's error explains";
+  const bool unreached = !found.length && settings_.invariants() > 0 && !memory.stale;
+  if (!turning) outcome.blame = unreached ? Blame::directions : Blame::physics;
+  return outcome;
+}
+
+Outcome EndStep::hold(const Step& step, const Reading& reading, Memory& memory) {
+  if (settings_.method == RFRK_NONE) return settle(step, reading, {}, Choice::idle, memory);
+  const EndMover::Found found = mover_->seek(memory.ledger, 0);
+  Facts facts;
+  facts.negligible = found.negligible;
+  if (is_usable(found) && !step.barred) facts.usual = found.length;
+  return settle(step, reading, found, choose(facts), memory);
+}
+
+Outcome EndStep::follow_rate(const Step& step, const Reading& reading, Memory& memory) {
+  Ledger& ledger = memory.ledger;
+  const RateHistory::Estimate& rate = reading.rate;
+  if (settings_.method == RFRK_NONE || reading.values == nullptr) {
+    const bool off = settings_.method == RFRK_NONE;
+    return settle(step, reading, {}, off ? Choice::idle : Choice::skipped, memory);
+  }
+  const real value = *reading.values;
+  const real carried = ledger[0].carried;
+  const real excess = ledger.excess(0, value, rate.physics);
+  const bool certain = std::abs(excess) > kCertainty * rate.uncertainty;
+
+  Facts facts;
+  facts.defect = excess;
+  facts.physics = std::abs(rate.physics) + kCertainty * rate.uncertainty;
+  facts.reversed = rate.only_losses && value - ledger[0].value > 4 * mover_->round_off(0);
+
+  // Where every rate is a loss, the step ends no higher than it started, however uncertain they
+  // are.
+  const bool capped = rate.only_losses && (!certain || rate.physics > carried);
+  const real aim = capped ? carried : rate.physics;
+  EndMover::Found found;
+  if (certain || facts.reversed) found = mover_->seek(ledger, aim);
+  if (is_usable(found) && !step.barred) facts.usual = found.length;
+  facts.negligible = found.negligible || std::abs(excess) <= 4 * mover_->round_off(0);
+  facts.suspect =
+      facts.usual ? found.amplified || found.own > kSizeable * found.step : !facts.negligible;
+
+  const Choice choice = certain || facts.suspect || facts.usual ? choose(facts) : Choice::idle;
+  Outcome outcome = settle(step, reading, found, choice, memory);
+  outcome.physical = rivals_defect(facts.physics, facts.defect);
+  const bool carries = certain || rate.provisional;
+  if (choice == Choice::corrected) {
+    ledger.close(0, ledger[0].value, ledger[0].carried + (carries ? aim - rate.physics : 0));
+    // A sizeable gain in spite of losses is a sign of instability even without a turn.
+    const bool grows = facts.reversed && !certain && !step.adaptive;
+    if (grows && outcome.strain == Strain::gain) outcome.strain = Strain::growth;
+  } else if (choice == Choice::left_alone && !rate.provisional) {
+    ledger.close(0, value, 0);
+  }
+  if (choice == Choice::skipped && facts.reversed) {
+    outcome.cause = kNoMonotoneCorrection;
+    outcome.blame = Blame::stability;
+  }
+  return outcome;
+}
+
+}  // namespace rfrk::detail

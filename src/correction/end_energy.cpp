@@ -1,0 +1,148 @@
+// The energy from step ends: the shortest move in the span of the last increment d1 and its
+// difference d2 from the one before.
+//
+// Where a first step's one increment does not serve, the state is scaled. That is a loan: it
+// changes linear invariants, so the second step takes it back and moves along d1 and d2 instead.
+#include <utility>
+
+#include "correction/end_mover.hpp"
+#include "correction/projection.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+class EnergyMover final : public EndMover {
+ public:
+  EnergyMover(Space& space, Trail& trail, const Settings& settings)
+      : space_(space), trail_(trail), settings_(settings) {}
+
+  const real* read(const Step& step, N_Vector y, const Gram& gram, const Ledger& /*ledger*/,
+                   void* /*user_data*/) override {
+    ends_ = trail_.seen_from(y, step.h);
+    gram_ = gram;
+    noise_ = round_off_of(std::max({std::abs(energy()), size_along(overlap(0), square(0)),
+                                    size_along(overlap(1), square(1))}));
+    return &gram_[packed(2, 2)];
+  }
+
+  void read_start(real* values) override { *values = energy() - (2 * overlap(0) - square(0)); }
+  [[nodiscard]] real round_off(int /*i*/) const override { return noise_; }
+
+  Found seek(const Ledger& ledger, real physics) override {
+    excess_ = ledger.excess(0, energy(), physics);
+    const real carried = ledger[0].carried;
+    const real defect = excess_ - carried;
+    Found found;
+    found.step = length_of(std::max(std::abs(square(0)), std::abs(square(1))));
+    found.inward = defect * energy() > 0;
+    found.negligible = std::abs(defect) <= 64 * noise_ && std::abs(excess_) <= jump_level(noise_);
+    if (std::abs(excess_) <= 4 * noise_ && loan_ == 0) {
+      found.negligible = true;
+      return found;
+    }
+
+    found.length = settings_.along_gradients ? scale() : project();
+    if (!settings_.along_gradients && !trail_.has_before() &&
+        !(found.length && is_gentle(*found.length, excess_, noise_ / kEps) &&
+          increment_serves(*found.length, found.step, defect, carried, noise_))) {
+      found.length = scale();
+    }
+    if (!found.length) return found;
+    if (found.negligible && loan_ == 0 && !worth_chasing(*found.length)) found.length.reset();
+    found.own = std::min(found.length.value_or(0), std::abs(defect) / (2 * radius_ + kTiny));
+    found.bend = std::abs(square(0)) / (radius_ + kTiny);
+    found.amplified = 4 * radius_ < length_of(energy()) &&
+                      2 * radius_ * length_of(square(1)) < std::abs(square(0));
+    return found;
+  }
+
+  void take(Ledger& ledger) override {
+    // (1 + scaling) (y + x1 d1 + x2 d2)
+    if (scaling_ == 0 || x_[0] != 0 || x_[1] != 0) space_.ends_move(ends_, x_[0], x_[1]);
+    if (scaling_ != 0) {
+      N_VScale(1 + scaling_, ends_.y, ends_.y);
+      space_.combine(ends_.spare, ends_.y);
+    }
+    ledger.close(0, energy() - excess_, 0);
+  }
+
+  void leave() override {
+    scaling_ = 0;
+    space_.ends_move(ends_, 0, 0);
+  }
+
+  /// The increment between the two ends must be free of the loan.
+  void commit() override {
+    const real repaid = std::exchange(loan_, 0);
+    if (scaling_ == 0 || settings_.along_gradients) return;
+    if (repaid != 0) return N_VScale(1 - repaid, trail_.before(), trail_.before());
+    loan_ = scaling_ / (1 + scaling_);
+    N_VLinearSum(loan_, trail_.last(), 1, trail_.before(), trail_.before());
+  }
+
+  void forget(Trail::Jump jump) override {
+    if (jump != Trail::Jump::none) loan_ = 0;
+  }
+
+ private:
+  [[nodiscard]] real square(int i) const { return gram_[packed(i, i)]; }
+  [[nodiscard]] real overlap(int i) const { return gram_[packed(2, i)]; }
+  [[nodiscard]] real energy() const { return gram_[packed(2, 2)]; }
+
+  /// Round-off is not worth a far larger move, as on a large background, until it has piled up.
+  [[nodiscard]] bool worth_chasing(real length) const {
+    return is_gentle(length, excess_, noise_ / kEps) ||
+           (std::abs(excess_) > 256 * noise_ && length <= real(1e-4) * radius_);
+  }
+
+  std::optional<real> scale() {
+    const std::optional<real> x = radial_line(energy(), excess_).root(0);
+    if (!x || !(std::abs(*x) < 1)) return std::nullopt;
+    x_ = {};
+    scaling_ = rounded_scaling(*x);
+    radius_ = length_of(energy());
+    return std::abs(*x) * radius_;
+  }
+
+  /// Moves from z = y - loan (y - d1), which is y without the loan.
+  std::optional<real> project() {
+    const real kept = 1 - loan_;
+    const std::array<real, 2> overlaps = {kept * overlap(0) + loan_ * square(0),
+                                          kept * overlap(1) + loan_ * gram_[packed(1, 0)]};
+    const real repayment =
+        loan_ * (2 * kept * overlap(0) + loan_ * square(0) - (2 - loan_) * energy());
+    const real blur = std::sqrt(kEps * noise_);
+    const std::array<real, 2> noise = {blur, blur * (1 + std::abs(ends_.ratio))};
+    const Line line = projection_.aim(gram_.data(), noise.data(), overlaps.data(),
+                                      trail_.has_before() ? 2 : 1, excess_ + repayment);
+    const std::optional<real> root = line.root(0);
+    if (!root) return std::nullopt;
+    const real* x = projection_.coefficients(*root);
+    x_ = {(x[0] + loan_) / kept, trail_.has_before() ? x[1] / kept : 0};
+    scaling_ = -loan_;
+    radius_ = projection_.radius();
+    return line.distance(*root);
+  }
+
+  Space& space_;
+  Trail& trail_;
+  const Settings& settings_;
+  Projection projection_{2};
+  real loan_ = 0;  ///< the part of the last end that is to be taken back
+
+  Space::Ends ends_{};
+  Gram gram_{};
+  real noise_ = 0;
+  real excess_ = 0;
+  real radius_ = 0;
+  std::array<real, 2> x_{};
+  real scaling_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<EndMover> make_energy_mover(Space& space, Trail& trail, const Settings& settings) {
+  return std::make_unique<EnergyMover>(space, trail, settings);
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,201 @@
+// An entropy or several invariants from step ends: the shortest move in the span of the last
+// increments, or along the gradients.
+//
+// Until there are enough increments, the moves are along the gradients. They are a loan: they
+// change linear invariants, so the first step that has the increments takes them back.
+#include <utility>
+
+#include "correction/end_mover.hpp"
+#include "correction/increments.hpp"
+#include "correction/line.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+enum Work { kGradient, kTrial, kWorkCount };
+
+/// The newest increment is nearly tangent to all level sets, so m functionals need m + 1. Several
+/// get one more, since at some points of an orbit that many happen to be dependent.
+int depth_for(const Settings& settings) {
+  const int m = settings.quantities();
+  return settings.along_gradients || m == 1 ? 2 : m + 2;
+}
+
+class FunctionalMover final : public EndMover {
+ public:
+  FunctionalMover(Space& space, Trail& trail, const Settings& settings, FunctionalWork& work,
+                  N_Vector like)
+      : space_(space),
+        trail_(trail),
+        settings_(settings),
+        functionals_(space, settings, work),
+        search_(space, functionals_, std::max(depth_for(settings), count())),
+        increments_(space, like, depth_for(settings)),
+        gram_(packed_size(depth_for(settings) + 1)),
+        noise_(depth_for(settings)),
+        values_(count()),
+        defects_(count()),
+        excesses_(count()) {
+    const int size = depth_for(settings) + 1;
+    space.prepare(like, kWorkCount, std::max(size, std::min(count(), kMaxStages) + 1),
+                  std::max(search_.batch(), packed_size(size)));
+    for (int i = 0; i < count(); ++i) {
+      gradient_storage_.push_back(space.backend().create(like));
+      gradients_.push_back(gradient_storage_.back().get());
+    }
+    if (!settings.along_gradients) loan_ = space.backend().create(like);
+  }
+
+  const real* read(const Step& step, N_Vector y, const Gram& /*gram*/, const Ledger& ledger,
+                   void* user_data) override {
+    functionals_.enter(step.t, user_data);
+    y_ = y;
+    ledger_ = &ledger;
+    measure_increments(step);
+    inside_ = aim(y, settings_.along_gradients);
+    std::copy_n(search_.base_values(), count(), values_.begin());
+    return search_.base_defined() ? values_.data() : nullptr;
+  }
+
+  void read_start(real* values) override {
+    if (!functionals_.evaluate(trail_.last(), values)) functionals_.fail_outside();
+  }
+
+  [[nodiscard]] real round_off(int i) const override { return search_.system().round_off(i); }
+
+  Found seek(const Ledger& ledger, real physics) override {
+    for (int i = 0; i < count(); ++i) {
+      excesses_[i] = ledger.excess(i, values_[i], physics);
+      defects_[i] = excesses_[i] - ledger[i].carried;
+    }
+    Found found;
+    found.step = directions_.step;
+    // A first step cannot tell its bend, which is at most about as long as the step.
+    found.bend = directions_.count > 1 ? length_of(gram_[packed(1, 1)]) : found.step;
+    if (!solve(physics)) return found;
+    const NewtonSystem& system = search_.system();
+    const real share = system.merit(defects_.data()) / (system.merit(excesses_.data()) + kTiny);
+    found.length = search_.length();
+    found.own = share < 1 ? share * *found.length : *found.length;
+    found.inward = search_.moves_inward();
+    return found;
+  }
+
+  void take(Ledger& ledger) override {
+    N_Vector state = search_.state();
+    if (state != y_) space_.combine(y_, state);
+    space_.combine(trail_.spare(), y_);
+    search_.close(ledger);
+  }
+
+  void leave() override {
+    deal_ = Deal::none;
+    space_.combine(trail_.spare(), y_);
+  }
+
+  void commit() override {
+    increments_.commit();
+    if (deal_ == Deal::repays) owes_ = false;
+    if (deal_ != Deal::borrows) return;
+    N_Vector owed = std::exchange(owes_, true) ? loan_.get() : nullptr;
+    space_.combine(loan_.get(), owed, Terms(1, search_.x(), gradients_.data(), count()));
+  }
+
+  void forget(Trail::Jump jump) override {
+    if (jump != Trail::Jump::far) return;
+    increments_.clear();
+    search_.forget_noise();
+    owes_ = false;
+  }
+
+  [[nodiscard]] Search::Directions history() const override {
+    const Increments::Row& row = increments_.kept();
+    if (settings_.along_gradients || !increments_.is_full(row)) return {};
+    return {row.vectors.data(), row.count, nullptr, row.noise.data()};
+  }
+
+ private:
+  enum class Deal { none, borrows, repays };
+
+  [[nodiscard]] int count() const { return settings_.quantities(); }
+
+  void measure_increments(const Step& step) {
+    const Increments::Row& row = increments_.extend(y_, trail_.last(), step.h);
+    const int n = row.count;
+    std::array<N_Vector, kMaxGramSize> vectors{};
+    std::copy_n(row.vectors.begin(), n, vectors.begin());
+    vectors[n] = y_;
+    space_.scaled_gram(vectors.data(), n + 1, space_.work(kGradient), gram_.data());
+    Alarms alarms;
+    space_.reduce(y_, gram_.data(), packed_size(n + 1), alarms);
+    raise_alarms(alarms, step);
+    for (int k = 0; k < n; ++k) noise_[k] = row.noise[k] * kEps * length_of(gram_[packed(n, n)]);
+    const real longest = std::max(gram_[packed(0, 0)], n > 1 ? gram_[packed(1, 1)] : 0);
+    directions_ = {row.vectors.data(), n, gram_.data(), noise_.data(), length_of(longest)};
+    enough_ = increments_.is_full(row);
+  }
+
+  bool aim(N_Vector base, bool along_gradients) {
+    search_.begin({base, space_.work(kTrial), space_.work(kGradient), ledger_});
+    return along_gradients ? search_.aim_along_gradients(gradients_.data(), directions_.step)
+                           : search_.aim(directions_);
+  }
+
+  bool solve(real physics) {
+    const auto solved = [&](bool inside) {
+      search_.set_physics(physics);
+      return inside && search_.solve();
+    };
+    deal_ = Deal::none;
+    if (settings_.along_gradients || (enough_ && !owes_)) return solved(inside_);
+    if (enough_) {
+      Terms repayment;
+      repayment.add(-1, loan_.get());
+      space_.combine(trail_.spare(), y_, repayment);
+      deal_ = Deal::repays;
+      if (solved(aim(trail_.spare(), false))) return true;
+      deal_ = Deal::none;
+      return solved(aim(y_, false));
+    }
+    if (count() == 1 && solved(inside_) && first_increment_serves()) return true;
+    deal_ = Deal::borrows;
+    return solved(aim(y_, true));
+  }
+
+  [[nodiscard]] bool first_increment_serves() const {
+    const real gradient = search_.system().gradient(0);
+    return is_gentle(search_.length(), excesses_[0], gradient * gradient / 4) &&
+           increment_serves(search_.length(), directions_.step, defects_[0], (*ledger_)[0].carried,
+                            round_off(0));
+  }
+
+  Space& space_;
+  Trail& trail_;
+  const Settings& settings_;
+  Functionals functionals_;
+  Search search_;
+  Increments increments_;
+  std::vector<OwnedVector> gradient_storage_;
+  std::vector<N_Vector> gradients_;
+  OwnedVector loan_;
+  bool owes_ = false;
+
+  N_Vector y_ = nullptr;
+  const Ledger* ledger_ = nullptr;
+  Search::Directions directions_;
+  std::vector<real> gram_, noise_, values_, defects_, excesses_;
+  bool enough_ = false;  ///< increments
+  bool inside_ = false;  ///< the search stands in the domain
+  Deal deal_ = Deal::none;
+};
+
+}  // namespace
+
+std::unique_ptr<EndMover> make_functional_mover(Space& space, Trail& trail,
+                                                const Settings& settings, FunctionalWork& work,
+                                                N_Vector like) {
+  space.prepare(like);
+  return std::make_unique<FunctionalMover>(space, trail, settings, work, like);
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,219 @@
+// Where a step started from, and what its end shows. end_choice.cpp goes on from there.
+#include "correction/end_step.hpp"
+
+#include <utility>
+
+#include "correction/line.hpp"
+#include "support/error.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+/// Looking up a step's start may cost evaluations of the right-hand side, so it takes a surprise.
+constexpr real kWorthALook = 8;
+
+/// Where the start cannot be looked up, such a surprise has to do for proof.
+constexpr real kBeyondDoubt = 1024;
+
+void raise_with_rate(const Alarms& alarms, const Step& step) {
+  if (alarms.has(Alarm::rate_failed)) {
+    fail(RFRK_CALLBACK_FAIL,
+         "the rate callback failed, or its value is not finite, in the step from t = %g",
+         shown(step.t));
+  }
+  raise_alarms(alarms, step);
+}
+
+}  // namespace
+
+void EndStep::restart() {
+  watch_.reset(settings_.quantities());
+  sample_.reset();
+}
+
+void EndStep::bind(N_Vector like) {
+  mover_.reset();
+  space_.bind(like);
+  trail_.allocate(like);
+  model_ = like;
+}
+
+void EndStep::prepare(N_Vector like) {
+  if (!trail_.allocated()) bind(like);
+  space_.notice_override(like);
+  // The trail has the size that the back end was made for, even if `like` has just been resized.
+  space_.prepare_ends(trail_.spare());
+  if (mover_) return;
+  for (auto* numbers : {&start_, &defects_, &noise_}) numbers->resize(settings_.quantities());
+  watch_.reset(settings_.quantities());
+  mover_ = settings_.functionals.empty()
+               ? make_energy_mover(space_, trail_, settings_)
+               : make_functional_mover(space_, trail_, settings_, work_, trail_.spare());
+}
+
+void EndStep::start_at(real t, N_Vector y) {
+  if (std::exchange(kept_.time, t) != t || y == nullptr) kept_.rates.clear();
+  if (y == nullptr) return trail_.clear();
+  const bool may_differ = space_.traits().hides_size() && y != model_;
+  if (!trail_.allocated() || may_differ || !space_.fits_everywhere(y, y)) bind(y);
+  space_.prepare_ends(y);
+  space_.combine(trail_.spare(), y);
+  const Trail::Jump jump = trail_.rebase();
+  if (jump != Trail::Jump::none) kept_.rates.clear();
+  if (mover_) mover_->forget(jump);
+}
+
+void EndStep::forget(Trail::Jump jump, Memory& kept) {
+  mover_->forget(jump);
+  if (jump == Trail::Jump::none) return;
+  kept.ledger.restart();
+  kept_.rates.clear();
+  if (jump == Trail::Jump::far) watch_.reset(settings_.quantities());
+}
+
+/// For a step that has no last end, or one of another size. Leaves the trail empty if it fails.
+void EndStep::find_start(const Step& step, N_Vector y) {
+  const bool may_differ = trail_.has_last() || (space_.traits().hides_size() && y != model_);
+  if (may_differ || !space_.fits_everywhere(y, y)) bind(y);
+  prepare(y);
+  if (step.origin == nullptr || !step.origin->fetch(trail_.spare())) return;
+  trail_.restart();
+  mover_->forget(Trail::Jump::far);
+  // With nothing to compare the start with, its values must tell whether it is a new one.
+  kept_.recheck = true;
+}
+
+real EndStep::call_rate(real t, N_Vector y, void* user_data, Alarms& alarms) const {
+  real rate = 0;
+  if (settings_.rate(t, y, &rate, user_data) != 0 || !std::isfinite(rate)) {
+    alarms.set(Alarm::rate_failed);
+  }
+  return rate;
+}
+
+void EndStep::start_rates(const Step& step, void* user_data) {
+  Alarms alarms;
+  const real rate = call_rate(step.t, trail_.last(), user_data, alarms);
+  space_.reduce(trail_.last(), nullptr, 0, alarms, std::abs(rate));
+  if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ("rate", step.t);
+  raise_with_rate(alarms, step);
+  kept_.rates.start(rate);
+}
+
+void EndStep::open_ledger(Memory& kept) {
+  Ledger& ledger = kept.ledger;
+  const bool recheck = std::exchange(kept_.recheck, false);
+  if (ledger.started() && (!recheck || kept.stale)) return;
+  mover_->read_start(start_.data());
+  bool jumped = !ledger.started();
+  for (int i = 0; i < settings_.quantities() && !jumped; ++i) {
+    jumped = std::abs(start_[i] - ledger[i].value) > jump_level(mover_->round_off(i));
+  }
+  if (!jumped) return;
+  if (ledger.started()) kept_.rates.clear();
+  ledger.start(start_.data(), settings_);
+  kept.stale = false;
+}
+
+/// Returns false if y has been resized.
+bool EndStep::read(const Step& step, N_Vector y, void* user_data, Memory& kept, Reading& reading) {
+  Alarms alarms = step.alarms;
+  const real rate =
+      settings_.rate != nullptr ? call_rate(step.t + step.h, y, user_data, alarms) : 0;
+  const EndMover::Gram& gram = reading.gram;
+  space_.ends_gram(trail_.seen_from(y, step.h), reading.gram.data(), alarms);
+  if (alarms.has(Alarm::reshaped)) return false;
+  if (alarms.any()) raise_with_rate(alarms, step);
+  if (!all_finite(gram.data(), gram.size())) fail_not_finite(step);
+
+  reading.values = mover_->read(step, y, gram, kept.ledger, user_data);
+  open_ledger(kept);
+  pending_ = kept_;
+  if (settings_.rate != nullptr) {
+    if (kept_.rates.empty()) start_rates(step, user_data);
+    pending_.rates = kept_.rates;
+    reading.rate = pending_.rates.advance(step.h, rate);
+  }
+  for (int i = 0; i < settings_.quantities() && reading.values != nullptr; ++i) {
+    defects_[i] = reading.values[i] - kept.ledger[i].value - reading.rate.physics;
+    noise_[i] = mover_->round_off(i);
+  }
+  reading.sample = {step.h,
+                    length_of(gram[packed(0, 0)]),
+                    length_of(gram[packed(1, 1)]),
+                    kEps * length_of(gram[packed(2, 2)]),
+                    defects_.data(),
+                    noise_.data()};
+  return true;
+}
+
+Outcome EndStep::start_blindly(const Step& step, N_Vector y, Memory& kept) {
+  trail_.clear();
+  forget(Trail::Jump::far, kept);
+  space_.combine(trail_.spare(), y);
+  pending_ = kept_;
+  pending_.time = step.t + step.h;
+  h_ = 0;
+  Outcome outcome{Choice::idle};
+  outcome.restarted = true;
+  outcome.blind = settings_.method != RFRK_NONE;
+  return outcome;
+}
+
+Outcome EndStep::correct(const Step& step, N_Vector y, void* user_data, Memory& kept,
+                         Memory& pending) {
+  prepare(y);
+  sample_.reset();
+  const bool guesses = settings_.source == Source::host_ends;
+  const bool in_time =
+      std::abs(step.t - kept_.time) <= real(1e-3) * std::abs(step.h) + 16 * kEps * std::abs(step.t);
+  if (!in_time) kept_.rates.clear();
+
+  Reading reading;
+  Trail::Jump jump = Trail::Jump::none;
+  bool known = trail_.has_last() && read(step, y, user_data, kept, reading);
+  if (!known) {
+    find_start(step, y);
+    known = trail_.has_last() && read(step, y, user_data, kept, reading);
+  } else if (guesses) {
+    const real surprise = reading.values != nullptr ? watch_.surprise(reading.sample) : kWorthALook;
+    if (step.may_jump || !in_time || surprise >= kWorthALook) {
+      if (step.origin != nullptr && step.origin->fetch(trail_.spare())) {
+        forget(jump = trail_.rebase(), kept);
+        known = read(step, y, user_data, kept, reading);
+      } else {
+        known = in_time && surprise < kBeyondDoubt;
+      }
+    }
+  }
+  if (!known) {
+    const Outcome outcome = start_blindly(step, y, kept);
+    pending = kept;
+    return outcome;
+  }
+
+  pending = kept;
+  pending_.time = step.t + step.h;
+  h_ = step.h;
+  if (reading.values != nullptr) sample_ = reading.sample;
+  Outcome outcome = settings_.rate != nullptr ? follow_rate(step, reading, pending)
+                                              : hold(step, reading, pending);
+  outcome.restarted = jump == Trail::Jump::far;
+  return outcome;
+}
+
+void EndStep::follow(N_Vector y) {
+  space_.prepare_ends(y);
+  space_.combine(trail_.spare(), y);
+  pending_.recheck = true;
+}
+
+void EndStep::commit() {
+  kept_ = pending_;
+  if (h_ == 0) return trail_.restart();
+  trail_.advance(h_);
+  if (mover_) mover_->commit();
+  if (sample_ && mover_) watch_.note(*sample_);
+}
+
+}  // namespace rfrk::detail

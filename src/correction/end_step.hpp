@@ -1,0 +1,84 @@
+// One step of the correction that knows only step ends. It cannot see the physics, so it holds the
+// quantity unless it is told a rate.
+#pragma once
+
+#include "correction/end_mover.hpp"
+#include "correction/rate.hpp"
+#include "correction/watch.hpp"
+
+namespace rfrk::detail {
+
+class EndStep {
+ public:
+  EndStep(Space& space, const Settings& settings, FunctionalWork& work)
+      : space_(space), settings_(settings), work_(work), trail_(space) {}
+
+  /// The settings have changed.
+  void invalidate() {
+    mover_.reset();
+    kept_.rates.clear();
+    pending_.rates.clear();
+  }
+
+  /// The ledger has been restarted.
+  void restart();
+
+  /// The next step starts from y, or from a state that only its Origin knows.
+  void start_at(real t, N_Vector y);
+
+  /// Moves y in place. A replaced state is entered in `kept` too, whatever becomes of the step.
+  Outcome correct(const Step& step, N_Vector y, void* user_data, Memory& kept, Memory& pending);
+
+  /// The application has changed the corrected state to y.
+  void follow(N_Vector y);
+  void commit();
+
+  [[nodiscard]] Trail& trail() { return trail_; }
+  [[nodiscard]] Search::Directions history() const {
+    return mover_ ? mover_->history() : Search::Directions();
+  }
+
+ private:
+  struct Books {
+    RateHistory rates;
+    real time = 0;         ///< of the last end
+    bool recheck = false;  ///< the last end may have other values than the ledger says
+  };
+
+  /// A step's uncorrected end.
+  struct Reading {
+    EndMover::Gram gram{};
+    const real* values = nullptr;  ///< null outside the domain
+    RateHistory::Estimate rate;
+    Watch::Sample sample;
+  };
+
+  void bind(N_Vector like);
+  void prepare(N_Vector like);
+  void forget(Trail::Jump jump, Memory& kept);
+  void find_start(const Step& step, N_Vector y);
+  real call_rate(real t, N_Vector y, void* user_data, Alarms& alarms) const;
+  void start_rates(const Step& step, void* user_data);
+  bool read(const Step& step, N_Vector y, void* user_data, Memory& kept, Reading& reading);
+  void open_ledger(Memory& kept);
+  Outcome start_blindly(const Step& step, N_Vector y, Memory& kept);
+  Outcome hold(const Step& step, const Reading& reading, Memory& memory);
+  Outcome follow_rate(const Step& step, const Reading& reading, Memory& memory);
+  Outcome settle(const Step& step, const Reading& reading, const EndMover::Found& found,
+                 Choice choice, Memory& memory);
+
+  Space& space_;
+  const Settings& settings_;
+  FunctionalWork& work_;
+  Trail trail_;
+  std::unique_ptr<EndMover> mover_;
+  const void* model_ = nullptr;  ///< the vector that the trail was made after; only ever compared
+
+  Watch watch_;
+  Books kept_, pending_;
+  std::optional<Watch::Sample> sample_;  ///< of the pending step
+  real h_ = 0;                           ///< of the pending step; 0 if it is a blind start
+  std::vector<real> start_, defects_, noise_;
+};
+
+}  // namespace rfrk::detail

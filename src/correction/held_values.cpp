@@ -1,0 +1,92 @@
+// What the held values serve outside the steps: checkpoints and outputs.
+#include "correction/correction.hpp"
+
+namespace rfrk::detail {
+namespace {
+
+void require_held(const Settings& settings) {
+  if (settings.held()) return;
+  fail(ARK_ILL_INPUT, "no value is held, since the problem may change it; %s",
+       settings.rate != nullptr
+           ? "it has a rate, and RFRKSetRateFn(rf, NULL) removes that"
+           : "declare a conservative problem with RFRKSetConservative or RFRKSetTargets");
+}
+
+}  // namespace
+
+std::vector<real> Correction::held_values(N_Vector state, void* user_data) {
+  require_held(settings_);
+  check_targets();
+  if (!settings_.targets.empty()) return settings_.targets;
+  std::vector<real> values(quantities());
+  if (kept_.ledger.started() && method() != RFRK_NONE) {
+    for (int i = 0; i < quantities(); ++i) values[i] = kept_.ledger[i].held;
+    return values;
+  }
+  if (ends_ && ends_->trail().has_last()) state = ends_->trail().last();
+  if (state == nullptr) {
+    fail(ARK_ILL_INPUT, "the hook keeps no state, so it knows the values once it has taken a step");
+  }
+  if (has_functionals()) {
+    space_.prepare(state);
+    Functionals functionals(space_, settings_, work_);
+    functionals.enter(kept_.last_step ? kept_.last_step->first + kept_.last_step->second : 0,
+                      user_data);
+    if (!functionals.evaluate(state, values.data())) functionals.fail_outside();
+    return values;
+  }
+  space_.prepare_ends(state);
+  Alarms alarms;
+  space_.energy_gram(&state, 1, nullptr, values.data(), alarms);
+  if (alarms.any()) fail(RFRK_CALLBACK_FAIL, "the inner product callback failed");
+  return values;
+}
+
+void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int count,
+                                void* user_data) {
+  if (y == nullptr || y->ops == nullptr) fail(ARK_ILL_INPUT, "the output is NULL");
+  if (method() == RFRK_NONE) return;
+  require_held(settings_);
+  check_targets();
+  // Before the first step since a start, there is nothing to interpolate.
+  if (!kept_.last_step || !(kept_.ledger.started() || !settings_.targets.empty())) return;
+  if (!space_.fits(y)) fail(ARK_ILL_INPUT, "the output has another length or type than the state");
+
+  Step step;
+  std::tie(step.t, step.h) = *kept_.last_step;
+  const real end = step.t + step.h;
+  // ARKODE's own interpolation forgives as much.
+  const real fuzz = 200 * kEps * (std::abs(end) + std::abs(step.h));
+  if (!(std::abs(t - (step.t + step.h / 2)) <= std::abs(step.h) / 2 + fuzz) &&
+      !(own_vectors() && std::abs(t - end) <= std::abs(step.h))) {
+    fail(ARK_BAD_T, "t = %g lies outside the last step, from %g to %g", shown(t), shown(step.t),
+         shown(end));
+  }
+
+  OutputMover::Course course;
+  if (!ends_) {
+    course.directions = {slopes, count};
+    course.unit = step.h;
+  } else if (has_functionals()) {
+    course.directions = ends_->history();
+  } else if (ends_->trail().has_before()) {
+    course.ends = ends_->trail().seen_from(y, t - end);
+  }
+  Ledger targets;
+  if (!kept_.ledger.started()) {
+    targets.resize(quantities());
+    targets.start(settings_.targets.data(), settings_);
+  }
+  if (!outputs_) outputs_ = std::make_unique<OutputMover>(space_, settings_, work_);
+  const Ledger& ledger = kept_.ledger.started() ? kept_.ledger : targets;
+  const OutputMover::Result result = outputs_->move(step, y, course, ledger, user_data);
+  if (result == OutputMover::Result::moved_off_course) tally_.warn_of_output_off_course(t);
+  if (result == OutputMover::Result::unreachable) {
+    fail(RFRK_NO_CORRECTION,
+         "no short move takes the output at t = %g to the held values; it is far from the "
+         "trajectory, or outside a functional's domain",
+         shown(t));
+  }
+}
+
+}  // namespace rfrk::detail
