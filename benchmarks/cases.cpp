@@ -14,9 +14,10 @@ Names operator+(Names names, const Names& more) {
   return names;
 }
 
-Names also_fused(const Names& names) {
+/// Each name without and with the suffix.
+Names also(const std::string& suffix, const Names& names) {
   Names both;
-  for (const std::string& name : names) both.insert(both.end(), {name, name + "-fused"});
+  for (const std::string& name : names) both.insert(both.end(), {name, name + suffix});
   return both;
 }
 
@@ -54,10 +55,10 @@ std::vector<Case> cases() {
     return {{"one-rank", "burgers", kLarge, pair},
             {"two-ranks", "burgers", kLarge, pair, kRk4, 1, true}};
   }
-  const Names front_ends = Names{"rfrk", "portable"} + also_fused({"hook", "erk"});
+  const Names front_ends = Names{"rfrk", "portable"} + also("-fused", {"hook", "erk"});
   const Names unfused = {"rfrk", "portable", "hook", "erk", "erk-fused"};
   const Names rivals =
-      Names{"pinned", "odeint", "loop", "placed-loop"} + also_fused({"relaxation"});
+      Names{"pinned", "odeint", "loop", "placed-loop"} + also("-fused", {"relaxation"});
   const Names stock = {"stock-erk"};
   std::vector<Case> all = {{"main", "burgers", kSmall, front_ends + rivals + stock}};
   for (const Index size : {kMedium, kLarge}) {
@@ -68,6 +69,9 @@ std::vector<Case> cases() {
 #ifdef RFRK_WITH_MPIPLUSX
     all.push_back({"vectors", "mpi-many", size, pair});
 #endif
+    for (const char* steps : {"ordinary", "suspect"}) {
+      all.push_back({"safeguard", steps, size, also("-unguarded", {"rfrk", "hook", "portable"})});
+    }
     all.push_back({"other", "wave", size == kMedium ? 3 * 74 * 74 : 3 * 1182 * 1182, front_ends});
     for (const char* table :
          {"RFRK_SSP_3_3", "RFRK_SSP_10_4", "RFRK_BS_8_5", "ARKODE_FEHLBERG_13_7_8"}) {
@@ -79,7 +83,7 @@ std::vector<Case> cases() {
 #endif
   for (const Index cells : {1 << 14, 1 << 18}) {
     all.push_back({"entropy", "euler", 3 * cells,
-                   Names{"rfrk", "pinned", "hook", "erk"} + also_fused({"relaxation"})});
+                   Names{"rfrk", "pinned", "hook", "erk"} + also("-fused", {"relaxation"})});
   }
   // One at a time, for the memory that they take.
   for (const char* name : {"rfrk", "hook", "erk"}) {

@@ -134,6 +134,7 @@ bool strip(std::string& name, const std::string& suffix) {
 std::unique_ptr<Contender> make_contender(const std::string& name, const Task& task) {
   std::string kind = name;
   const bool fused = strip(kind, "-fused");
+  const bool unguarded = strip(kind, "-unguarded");
   std::unique_ptr<Contender> contender = make_kind(kind, fused, task);
   RFRK rf = contender->correction();
   if (rf == nullptr) return contender;
@@ -143,6 +144,7 @@ std::unique_ptr<Contender> make_contender(const std::string& name, const Task& t
   } else if (task.entropy) {
     Problem::hold_entropy(rf);
   }
+  if (unguarded) check(RFRKSetSafeguard(rf, 0));
   if (kind == "portable") check(RFRKSetVectorPath(rf, RFRK_PATH_PORTABLE));
   if (kind == "pinned" || task.tight) check(RFRKSetConservative(rf, 1));
   return contender;

@@ -46,7 +46,8 @@ RATIOS = [
     *(Ratio(f"Safeguard on / off, {steps} step suspect: {label}", name, f"{name}-unguarded", target,
             case=f"safeguard/{problem}/{RK4}")
       for steps, problem, target in (("no", "ordinary", 1.03), ("every", "suspect", 1.25))
-      for label, name in (("RFRKStep", "rfrk"), ("stage hook", "hook"))),
+      for label, name in (("RFRKStep", "rfrk"), ("stage hook", "hook"),
+                          ("portable path", "portable"))),
 ]
 
 

@@ -20,6 +20,7 @@ class Entrant {
     vectors_ = peak.bytes() / static_cast<double>(spec.entries * sizeof(real));
     start_ = conserved();
     evaluations_ = problem_->evaluations();
+    guarded_ = guarded_steps();
   }
 
   void take_turn(benchmark::State& state, long steps) {
@@ -44,12 +45,24 @@ class Entrant {
     // A plain sum over the cells blurs the entropy itself by about this much.
     const double blur = task_.entropy ? 1e-16 * static_cast<double>(spec.entries) / 3 : 0;
     expect(state, drift <= 1e-12 + blur, "the run did not conserve");
-    (void)name;
+    const double guarded = per_step(guarded_steps() - guarded_);
+    state.counters["guarded"] = guarded;
+    const bool all = spec.problem == "suspect" && name.find("-unguarded") == std::string::npos;
+    expect(state, spec.group != "safeguard" || guarded == (all ? 1 : 0),
+           "the safeguard did not take the steps that the case stands for");
   }
 
  private:
   [[nodiscard]] double per_step(long count) const {
     return static_cast<double>(count) / static_cast<double>(steps_);
+  }
+
+  [[nodiscard]] long guarded_steps() const {
+    long redirected = 0;
+    long left_alone = 0;
+    RFRK rf = contender_->correction();
+    if (rf != nullptr) check(RFRKGetNumGuardedSteps(rf, &redirected, &left_alone));
+    return redirected + left_alone;
   }
 
   [[nodiscard]] long double conserved() const {
@@ -66,6 +79,7 @@ class Entrant {
   double vectors_ = 0;
   long double start_ = 0;
   long evaluations_ = 0;
+  long guarded_ = 0;
   long steps_ = 0;
 };
 
