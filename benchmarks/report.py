@@ -147,10 +147,12 @@ def main() -> int:
                         help="how often the short cases run; the long ones sit out most rounds")
     parser.add_argument("--only", default=".", metavar="REGEX",
                         help="only the serial runs whose names match, such as ^main")
+    parser.add_argument("--cpu-time", action="store_true",
+                        help="leave out the time in which other programs had the core")
     options = parser.parse_args()
     status = measure(options.build, options.rounds, options.only)
-    timings = Timings(path for path in sorted(options.build.glob("runs-*.json"))
-                      if path.stat().st_size > 0)
+    files = [path for path in sorted(options.build.glob("runs-*.json")) if path.stat().st_size > 0]
+    timings = Timings(files, "cpu_time" if options.cpu_time else "real_time")
     print(f"\nSUNDIALS {timings.context.get('sundials')}, {options.rounds} rounds.")
     for report in (report_main, report_other, report_entropy, report_scaling, report_memory,
                    report_accuracy):

@@ -17,19 +17,19 @@ class Case(NamedTuple):
     size: int  # entries, or the steps of a long run
 
 
-def heat_of(turns: List[Run]) -> Run:
+def heat_of(turns: List[Run], clock: str) -> Run:
     """The last turn's counters, with the seconds a step of all turns, or those of a long run."""
     failed = [turn for turn in turns if turn.get("error_occurred")]
     if failed:
         return failed[0]
-    seconds = sum(turn["real_time"] for turn in turns) / 1000
+    seconds = sum(turn[clock] for turn in turns) / 1000
     return {**turns[-1], "seconds": seconds / sum(turn.get("steps", 1) for turn in turns)}
 
 
 class Timings:
     """A figure is NaN where a contender was not run, or failed in any heat."""
 
-    def __init__(self, files: Iterable[Path]) -> None:
+    def __init__(self, files: Iterable[Path], clock: str) -> None:
         turns: Dict[Tuple[Case, str, str], List[Run]] = defaultdict(list)
         self.context: Dict[str, Any] = {}
         for path in files:
@@ -40,7 +40,7 @@ class Timings:
                 turns[Case(group, problem, table, int(size)), contender, heat].append(run)
         self.heats: Dict[Tuple[Case, str], List[Run]] = {}
         for (case, contender, _), runs in turns.items():
-            self.heats.setdefault((case, contender), []).append(heat_of(runs))
+            self.heats.setdefault((case, contender), []).append(heat_of(runs, clock))
 
     def cases(self, group: str) -> List[Case]:
         return list(dict.fromkeys(case for case, _ in self.heats if case.group == group))
