@@ -57,11 +57,13 @@ add_library(rfrk
   correction/tally.cpp
   correction/trail.cpp
   hook/hook.cpp
-  hook/multirate_hook.cpp
+  hook/inner_integrators.cpp
+  hook/mri_step_hook.cpp
   hook/slot.cpp
   hook/stage_audit.cpp
   hook/stage_hook.cpp
   hook/stage_log.cpp
+  hook/step_hook.cpp
   method/dense.cpp
   method/multipliers.cpp
   method/named_tables.cpp

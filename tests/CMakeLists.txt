@@ -7,7 +7,7 @@ endif()
 find_package(Threads REQUIRED)
 include(GoogleTest)
 
-add_library(rfrk_test_support STATIC support/checks.cpp support/suite.cpp support/trajectory.cpp support/vectors.cpp)
+add_library(rfrk_test_support STATIC support/checks.cpp support/modules.cpp support/suite.cpp support/trajectory.cpp support/vectors.cpp)
 target_include_directories(rfrk_test_support PUBLIC .)
 # An unbraced "if (...) EXPECT_..." is safe, since the macros end in an else of their own.
 target_compile_options(rfrk_test_support PUBLIC -Wno-dangling-else)
@@ -48,18 +48,21 @@ target_compile_definitions(rfrk_tests PRIVATE RFRK_TEST_DATA="${CMAKE_CURRENT_SO
 
 # The hooks and inner steppers beside ARKODE's modules and features.
 rfrk_add_suite(arkode_tests
+  features_test.cpp
   hook_failure_test.cpp
   hook_test.cpp
   mass_matrix_test.cpp
+  modules_test.cpp
   multirate_test.cpp
   nesting_test.cpp
+  step_hook_test.cpp
   sun_stepper_test.cpp)
 
 # It replaces malloc, so it is a program of its own.
 rfrk_add_suite(allocation_tests allocation_test.cpp)
 
 # These reach below the public interface, so they link the library's objects.
-rfrk_add_suite(internal_tests kernels_test.cpp replay_test.cpp $<TARGET_OBJECTS:rfrk>
+rfrk_add_suite(internal_tests kernels_test.cpp replay_test.cpp replay_step_hook_test.cpp $<TARGET_OBJECTS:rfrk>
                ${RFRK_KERNEL_OBJECTS})
 
 find_package(Python3 COMPONENTS Interpreter)
@@ -73,7 +76,7 @@ if(RFRK_WITH_FORTRAN)
 endif()
 
 if(RFRK_WITH_MPIPLUSX)
-  rfrk_add_program(mpi_tests mpi_test.cpp reductions_test.cpp)
+  rfrk_add_program(mpi_tests mpi_test.cpp mpi_modules_test.cpp reductions_test.cpp)
   target_link_libraries(mpi_tests PRIVATE rfrk_test_support)
   foreach(ranks 1 2 3 4)
     rfrk_add_mpi_test(mpi.ranks_${ranks} ${ranks} mpi_tests)

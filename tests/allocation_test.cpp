@@ -5,6 +5,7 @@
 #include "problems/euler.hpp"
 #include "problems/multirate.hpp"
 #include "support/checks.hpp"
+#include "support/modules.hpp"
 
 namespace {
 
@@ -103,6 +104,37 @@ TEST(Allocations, NoMultirateStepAllocates) {
   Multirate run(setup, y, context);
   ASSERT_GE(run.advance_to(0.01, y), 0);
   EXPECT_EQ(allocations_in([&] { EXPECT_GE(run.advance_to(0.5, y), 0); }), 0);
+}
+
+TEST(Allocations, TheStepHookAllocatesInNoStepOfAnyModuleNorAfterAReInit) {
+  for (const ModuleCase& module : module_cases()) {
+    DrivenSound problem;
+    const auto allocations_after_set_up = [&](bool hooked) {
+      ModuleRun run(module, problem, 0.04);
+      if (hooked) run.attach();
+      EXPECT_GE(run.step(), 0);
+      return allocations_in([&] {
+        EXPECT_GE(run.stop_at(0.7), 0);
+        EXPECT_EQ(hooked ? RFRKReInit(run.rf, nullptr, 0, run.y) : run.reset(0), 0);
+        EXPECT_GE(run.stop_at(0.1), 0);
+      });
+    };
+    EXPECT_EQ(allocations_after_set_up(true), allocations_after_set_up(false)) << module.name;
+  }
+}
+
+TEST(Allocations, TheStepHookHoldsThreeVectors) {
+  DrivenSound problem(1 << 16);
+  const auto vectors = [&](bool hooked, RFRKVectorPath path) {
+    ModuleRun run(module_case("ERKStep"), problem, problem.dx() / 2);
+    return vectors_in(problem, [&] {
+      if (hooked) check(RFRKSetVectorPath(run.attach(), path));
+      EXPECT_GE(run.step(4), 0);
+    });
+  };
+  for (const RFRKVectorPath path : {RFRK_PATH_TUNED, RFRK_PATH_PORTABLE}) {
+    EXPECT_EQ(vectors(true, path), vectors(false, path) + 3);
+  }
 }
 
 TEST(Allocations, RfrkStepHoldsTwoVectorsMoreThanStages) {

@@ -1,4 +1,4 @@
-// A mass matrix: refused inside ARKStep, and conserved when folded into the right-hand side.
+// A mass matrix: inside ARKStep under the step hook, and folded into the right-hand side.
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
@@ -27,11 +27,16 @@ class MassMatrix : public testing::Test {
     check(SUNLinSolSetup(solver, factors));
   }
 
-  static int folded_rhs(real /*t*/, N_Vector y, N_Vector f, void* fixture) {
-    auto& self = *static_cast<MassMatrix*>(fixture);
+  static int rhs(real /*t*/, N_Vector y, N_Vector f, void* /*fixture*/) {
     for (int i = 0; i < kNodes; ++i) {
       data(f)[i] = (data(y)[(i + kNodes - 1) % kNodes] - data(y)[(i + 1) % kNodes]) / 2;
     }
+    return 0;
+  }
+
+  static int folded_rhs(real t, N_Vector y, N_Vector f, void* fixture) {
+    auto& self = *static_cast<MassMatrix*>(fixture);
+    rhs(t, y, f, fixture);
     return SUNLinSolSolve(self.solver, self.factors, f, f, 0);
   }
 
@@ -71,6 +76,30 @@ TEST_F(MassMatrix, FoldedIntoTheRightHandSideItsEnergyIsConserved) {
   };
   EXPECT_LE(drift(RFRK_RELAXATION_FREE), 1e-13);
   EXPECT_GT(drift(RFRK_NONE), 1e-4);
+}
+
+TEST_F(MassMatrix, InsideArkStepTheStepHookConservesItsEnergy) {
+  const auto drift = [&](RFRKMethod method) {
+    const Vector y = pulse();
+    const ArkStep mem(ARKStepCreate(rhs, nullptr, 0, y, context));
+    check(RFRK_ARKODE(ARKStep, SetUserData)(mem, this));
+    check(RFRK_ARKODE(ARKStep, SetFixedStep)(mem, 0.01));
+    check(give_arkstep_the_mass_matrix(mem));
+    RFRK rf = nullptr;
+    check(RFRKAttach(mem, 0, y, &rf));
+    const Hook hook(rf);
+    check(RFRKSetDotProdFn(rf, mass_product, this));
+    check(RFRKSetMethod(rf, method));
+    real t = 0;
+    real before = 0;
+    real after = 0;
+    mass_product(y, y, &before, this);
+    check(RFRKEvolve(rf, 2.005, y, &t, ARK_NORMAL));
+    mass_product(y, y, &after, this);
+    return std::abs(relative_change(after, before));
+  };
+  EXPECT_LE(drift(RFRK_RELAXATION_FREE), 1e-13);
+  EXPECT_GT(drift(RFRK_NONE), 1e-6);
 }
 
 TEST_F(MassMatrix, SetBeforeAttachingItIsRefused) {

@@ -224,6 +224,26 @@ TEST_F(MultirateHook, OrdersThreeAndFourAreKept) {
   EXPECT_GE(order(), 3.8);
 }
 
+TEST_F(MultirateHook, ItEvaluatesNothingInAnOrdinaryStep) {
+  static long calls = 0;
+  setup.slow_explicit = [](real t, N_Vector v, N_Vector f, void* self) {
+    return ++calls, SoundAndBurgers::slow(t, v, f, self);
+  };
+  const auto evaluations = [&](bool hooked) {
+    setup.hooked = hooked;
+    Multirate run = start();
+    EXPECT_GE(run.advance_to(0.05, y), 0);
+    long before = 0;
+    long after = 0;
+    RFRKStepGetNumRhsEvals(run.rfrk_fast, &before);
+    calls = 0;
+    EXPECT_GE(run.advance_to(0.5, y), 0);
+    RFRKStepGetNumRhsEvals(run.rfrk_fast, &after);
+    return std::pair{calls, after - before};
+  };
+  EXPECT_EQ(evaluations(true), evaluations(false));
+}
+
 TEST_F(MultirateHook, SettingsFromBeforeAttachingSurvive) {
   setup.hooked = false;
   Multirate run = start();
@@ -306,6 +326,11 @@ TEST_F(MultirateHook, AnInnerProductThatTheInnerStepperHasPutAsideIsNotGuessedAt
   ASSERT_EQ(RFRKSetWeights(inner, problem.weights(y)), 0);
   Problem::hold_entropy(inner);
   EXPECT_TRUE(failed(run.advance_to(1, y), run.hook, ARK_ILL_INPUT, "give the hook its own"));
+  ASSERT_EQ(RFRKSetWeights(run.hook, problem.weights(y)), 0);
+  ASSERT_EQ(RFRKSetEntropyFn(inner, nullptr, nullptr), 0);
+  ASSERT_EQ(RFRKReInit(run.hook, SoundAndBurgers::slow, 0, y), 0);
+  ASSERT_GE(run.advance_to(0.2, y), 0);
+  EXPECT_LE(drift(), 1e-13);
 }
 
 TEST_F(MultirateHook, RfrkEvolveGivesTheStatesTimeWhenTheSlowPartFails) {
@@ -319,10 +344,8 @@ TEST_F(MultirateHook, RfrkEvolveGivesTheStatesTimeWhenTheSlowPartFails) {
 
 TEST_F(MultirateHook, WhatItCannotHonourIsRefused) {
   Multirate run = start();
-  EXPECT_TRUE(refused(RFRKSetMethod(run.hook, RFRK_IDT), ARK_ILL_INPUT, "no weights"));
-  EXPECT_TRUE(refused(RFRKSetConservative(run.hook, 0), ARK_ILL_INPUT, "conservative problems"));
-  EXPECT_TRUE(refused(RFRKSetEntropyFn(run.hook, Problem::value_fn<0>, Problem::gradient_fn<0>),
-                      ARK_ILL_INPUT, "energy only"));
+  EXPECT_TRUE(refused(RFRKSetMethod(run.hook, RFRK_IDT), ARK_ILL_INPUT, "no stages"));
+  EXPECT_TRUE(refused(RFRKSetConservative(run.hook, 0), ARK_ILL_INPUT, "RFRKSetRateFn"));
   take_the_hooks_place(run.slow);
   EXPECT_TRUE(failed(run.advance_to(1, y), run.hook, RFRK_HOOK_DISPLACED, "displaced"));
 }

@@ -37,6 +37,16 @@ class Nesting : public testing::Test {
     problem.initial(data(y));
     return {setup, y, context};
   }
+
+  void attach_outside(Multirate& run) const {
+    RFRK rf = nullptr;
+    check(RFRKAttach(run.slow, 0, y, &rf));
+    run.hook = Hook(rf);
+    check(RFRKSetInnerIntegrator(rf, run.arkode_fast));
+    check(RFRKSetRateFn(rf, [](real, N_Vector v, real* rate, void*) {
+      return *rate = -0.02 * N_VDotProd(v, v), 0;
+    }));
+  }
   [[nodiscard]] double energy() const { return static_cast<double>(problem.energy(y)); }
 
   Context context;
@@ -63,6 +73,12 @@ TEST_F(Nesting, AStageHookUnderMriStepsForcingIsRefusedPinnedOrNot) {
   }
   setup.inner = Multirate::Inner::rfrk;
   ASSERT_GE(start().advance_to(5, y), 0);
+  EXPECT_NEAR(energy(), std::exp(-0.1), 1e-6);
+
+  setup.inner = Multirate::Inner::arkode;
+  Multirate run = start();
+  attach_outside(run);
+  ASSERT_GE(run.advance_to(5, y), 0);
   EXPECT_NEAR(energy(), std::exp(-0.1), 1e-6);
 }
 
@@ -154,6 +170,57 @@ TEST_F(Nesting, RfrkStepUnderAnHTolControllerNamesTheControllerThatWorks) {
   ASSERT_EQ(ARKodeSetAdaptController(again.slow, slow), 0);
   ASSERT_GE(again.advance_to(5, y), 0);
   EXPECT_NEAR(energy(), std::exp(-0.1), 1e-5);
+}
+
+TEST_F(Nesting, TheStepHookServesUnderAnHTolController) {
+  setup.table = ARKODE_MRI_GARK_ERK33a;
+  setup.inner = Multirate::Inner::arkode;
+  const Controller slow(SUNAdaptController_I(context));
+  const Controller fast(SUNAdaptController_I(context));
+  const Controller both(SUNAdaptController_MRIHTol(slow, fast, context));
+  Multirate run = start();
+  adapt(run, 0.1);
+  ASSERT_EQ(ARKodeSetOrder(run.arkode_fast, 3), 0);
+  ASSERT_EQ(ARKodeSetFixedStep(run.arkode_fast, 0), 0);
+  ASSERT_EQ(ARKodeSetAccumulatedErrorType(run.arkode_fast, ARK_ACCUMERROR_SUM), 0);
+  ASSERT_EQ(ARKodeSetAdaptController(run.slow, both), 0);
+  attach_outside(run);
+  ASSERT_GE(run.advance_to(5, y), 0);
+  EXPECT_NEAR(energy(), std::exp(-0.1), 1e-6);
+  EXPECT_NEAR(data(y)[0], std::exp(-0.05) * std::cos(5.0), 1e-4);
+}
+
+TEST_F(Nesting, OfThreeRatesTheMiddleIsRefusedAndTheOutermostServes) {
+  setup.slow_explicit = turn;
+  setup.slow_step = 0.02;
+  setup.fast_step = 0.005;
+  enum Hooked { kNone, kMiddle, kOutermost };
+  const auto error = [&](Hooked hooked) {
+    setup.hooked = hooked == kMiddle;
+    Multirate middle = start();
+    MRIStepInnerStepper created = nullptr;
+    check(ARKodeCreateMRIStepInnerStepper(middle.slow, &created));
+    const InnerStepper stepper(created);
+    const MriStep outer(MRIStepCreate(turn, nullptr, 0, y, stepper, context));
+    check(ARKodeSetFixedStep(outer, 0.1));
+    check(ARKodeSetStopTime(outer, 2));
+    RFRK rf = nullptr;
+    if (hooked == kOutermost) {
+      check(RFRKAttach(outer, 0, y, &rf));
+      middle.hook = Hook(rf);
+      check(RFRKSetInnerIntegrator(rf, middle.slow));
+    }
+    real t = 0;
+    const int flag = ARKodeEvolve(outer, 2, y, &t, ARK_NORMAL);
+    if (hooked == kMiddle) {
+      EXPECT_TRUE(failed(flag, middle.hook, ARK_ILL_INPUT, "RFRKAttach on the outermost"));
+    }
+    return std::hypot(data(y)[0] - std::cos(3 * t), data(y)[1] - std::sin(3 * t));
+  };
+  error(kMiddle);
+  const double plain = error(kNone);
+  EXPECT_LE(error(kOutermost), 2 * plain);
+  EXPECT_NEAR(energy(), 1, 1e-14);
 }
 
 #endif

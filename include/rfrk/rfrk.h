@@ -170,30 +170,47 @@ RFRK_EXPORT int RFRKPrintAllStats(RFRK rf, FILE* out, SUNOutputFormat format);
  * explicit tables. Returns NULL for an unknown name. Free it with ARKodeButcherTable_Free. */
 RFRK_EXPORT ARKodeButcherTable RFRKLoadTable(const char* name);
 
-/* ---- The hook, for an application that keeps its ARKODE integrator --------------------------- */
+/* ---- The hooks, for an application that keeps its ARKODE integrator -------------------------- */
 
-/* Makes the integrator conserve energy, starting from (t0, y0). Its settings stay as they are,
- * except that the hook takes the place of its step post-processing function. An ARKStep must be
- * explicit and have no mass matrix. */
+/* Either hook leaves the integrator's settings as they are, but takes the place of its step
+ * post-processing function. From SUNDIALS 7.7 on the step hook takes that of ARKodeSetPostStepFn
+ * instead, and the stage hook both. */
+
+/* The step hook, for any ARKODE integrator that no other one drives. After each step it restores
+ * the energy, so a problem that is not conservative needs RFRKSetRateFn. (t0, y0) is where the
+ * integrator stands; y0 may be NULL. */
+RFRK_EXPORT int RFRKAttach(void* arkode_mem, sunrealtype t0, N_Vector y0, RFRK* rf);
+
+/* Has the step hook reset inner_mem, an ARKODE integrator or RFRKStep, to each corrected state. A
+ * fixed-step MRIStep needs this for its fast integrator, and ForcingStep for its second. Each call
+ * adds one; NULL says that none keeps a copy of the state. */
+RFRK_EXPORT int RFRKSetInnerIntegrator(RFRK rf, void* inner_mem);
+
+/* The stage hook, which tells the problem's own change of the energy from the table's. It starts
+ * the integrator anew from (t0, y0). An ARKStep must be explicit and have no mass matrix. */
 RFRK_EXPORT int RFRKAttachERKStep(void* arkode_mem, ARKRhsFn f, sunrealtype t0, N_Vector y0,
                                   RFRK* rf);
 RFRK_EXPORT int RFRKAttachARKStep(void* arkode_mem, ARKRhsFn fe, sunrealtype t0, N_Vector y0,
                                   RFRK* rf);
 
-/* Restores the energy after each slow step of a conservative problem whose slow part fs is
- * explicit. rfrkstep_mem is the RFRKStep behind the MRIStep's inner stepper. Its inner product
- * serves unless the hook is given one of its own. */
+/* RFRKAttach and RFRKSetInnerIntegrator, for an MRIStep whose slow part fs is explicit, and the
+ * RFRKStep behind its inner stepper. That one's inner product serves unless the hook is given one
+ * of its own. */
 RFRK_EXPORT int RFRKAttachMRIStep(void* arkode_mem, ARKRhsFn fs, void* rfrkstep_mem, sunrealtype t0,
                                   N_Vector y0, RFRK* rf);
 
-/* Call this in place of ERKStepReInit, ARKStepReInit or MRIStepReInit. */
+/* Starts anew. For a hook that was given a right-hand side, call this in place of ERKStepReInit,
+ * ARKStepReInit or MRIStepReInit. After RFRKAttach, f is NULL, and the integrator and its inner
+ * ones are reset. */
 RFRK_EXPORT int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0);
 
-/* Call this in place of ARKODE's SetPostprocessStepFn. fn runs after the correction. */
+/* Call this in place of ARKODE's SetPostprocessStepFn or SetPostStepFn. fn runs after the
+ * correction of each accepted step. */
 RFRK_EXPORT int RFRKSetPostprocessStepFn(RFRK rf, ARKPostProcessFn fn);
 
-/* Optional: calls the integrator's own Evolve. If the hook failed, it returns the hook's flag, and
- * tret is the time that belongs to yout, where ARKODE gives the end of the failed step. */
+/* Optional: calls the integrator's own Evolve, and RFRKCorrectOutput if values are held. If the
+ * hook failed, it returns the hook's flag, and tret is the time that belongs to yout, where ARKODE
+ * gives the end of the failed step. */
 RFRK_EXPORT int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask);
 
 /* Frees a hook after the last Evolve, before or after its integrator, and sets *rf to NULL. A

@@ -1,29 +1,64 @@
 // The C entry points of the hooks. rfrk.h documents them.
 #include "api/handles.hpp"
-#include "hook/multirate_hook.hpp"
+#include "hook/mri_step_hook.hpp"
 #include "hook/stage_hook.hpp"
 
 using namespace rfrk::detail;
 
 namespace {
 
+bool is_ours(void* memory) {
+  const RFRK_::Tag tag = tag_of(memory);
+  return tag == RFRK_::Tag::stepper || tag == RFRK_::Tag::hook || tag == RFRK_::Tag::loop;
+}
+
 template <class Create>
-int attach(const char* call, void* memory, ARKRhsFn f, real t0, N_Vector y0, RFRK* rf,
-           Create create) {
+int attach(const char* call, void* memory, RFRK* rf, Create create) {
   return call_alone(call, [&] {
     output(rf) = nullptr;
     if (memory == nullptr) fail(ARK_MEM_NULL, "arkode_mem is NULL");
-    if (tag_of(memory) == RFRK_::Tag::stepper || tag_of(memory) == RFRK_::Tag::hook) {
+    if (is_ours(memory)) {
       fail(ARK_ILL_INPUT,
            "arkode_mem is a handle of rfrk, not of ARKODE; an RFRKStep needs no hook, and "
            "RFRKStepGetCorrection gives its correction");
     }
-    check_problem(f, t0, y0);
     *rf = create();
   });
 }
 
+template <class Create>
+int attach(const char* call, void* memory, ARKRhsFn f, real t0, N_Vector y0, RFRK* rf,
+           Create create) {
+  return attach(call, memory, rf, [&] {
+    check_problem(f, t0, y0);
+    return create();
+  });
+}
+
 }  // namespace
+
+int RFRKAttach(void* arkode_mem, sunrealtype t0, N_Vector y0, RFRK* rf) {
+  return attach(__func__, arkode_mem, rf, [&] {
+    if (y0 != nullptr || !std::isfinite(t0)) check_state(t0, y0);
+    return new StepHook(Host(arkode_mem), t0, y0);
+  });
+}
+
+int RFRKSetInnerIntegrator(RFRK rf, void* inner_mem) {
+  return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) {
+    auto* hook = dynamic_cast<StepHook*>(&front);
+    if (hook == nullptr) fail(ARK_ILL_INPUT, "the handle does not come from RFRKAttach");
+    if (inner_mem == nullptr) {
+      hook->declare_no_inner();
+    } else if (!is_ours(inner_mem)) {
+      hook->add_inner(Host(inner_mem));
+    } else if (tag_of(inner_mem) == RFRK_::Tag::stepper) {
+      hook->add_inner(object_of<Stepper>(inner_mem));
+    } else {
+      fail(ARK_ILL_INPUT, "inner_mem is neither an ARKODE integrator nor an RFRKStep");
+    }
+  });
+}
 
 int RFRKAttachERKStep(void* arkode_mem, ARKRhsFn f, sunrealtype t0, N_Vector y0, RFRK* rf) {
   return attach(__func__, arkode_mem, f, t0, y0, rf,
@@ -39,7 +74,7 @@ int RFRKAttachMRIStep(void* arkode_mem, ARKRhsFn fs, void* rfrkstep_mem, sunreal
                       N_Vector y0, RFRK* rf) {
   return attach(__func__, arkode_mem, fs, t0, y0, rf, [&] {
     auto& inner = object_of<Stepper>(rfrkstep_mem);
-    return new MultirateHook(host_of_module(mri_step, arkode_mem), fs, inner, t0, y0);
+    return new MriStepHook(host_of_module(mri_step, arkode_mem), fs, inner, t0, y0);
   });
 }
 

@@ -55,6 +55,9 @@ class Host {
   /// Good to 15 digits. An MRIStep must have begun a step.
   [[nodiscard]] std::optional<real> stop_time() const;
 
+  /// Whether there has been a ReInit, Reset or Resize since the last step.
+  [[nodiscard]] bool starts_anew() const { return dump().required("initsetup = ") != 0; }
+
   /// Whether ARKODE says that it has inequality constraints. From 7.6 on it does not say.
   [[nodiscard]] bool declares_constraints() const;
 

@@ -172,20 +172,6 @@ void Correction::clear_statistics() {
   tally_.clear();
 }
 
-Ledger& Correction::begin_energy() {
-  pending_ = kept_;
-  return pending_.ledger;
-}
-
-void Correction::observe_energy(real energy) {
-  Ledger& ledger = kept_.ledger;
-  const real known = ledger[0].value;
-  if (!ledger.started() || std::abs(energy - known) > jump_level(kEps * std::abs(known) + kTiny)) {
-    ledger.start(&energy, settings_);
-  }
-  ledger.close(0, energy, ledger[0].carried);
-}
-
 bool Correction::trusts_stages() const {
   return settings_.method != RFRK_NONE && !settings_.held();
 }

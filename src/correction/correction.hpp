@@ -68,9 +68,6 @@ class Correction {
     if (ends_) ends_->commit();
   }
 
-  /// Takes back the last commit(). Only before the next solve().
-  void roll_back() { std::swap(kept_, pending_); }
-
   /// In place of judge() and commit(), for a step that only serves as output.
   void judge_output(const Outcome& outcome, const Step& step) {
     tally_.judge_output(outcome, step);
@@ -87,11 +84,6 @@ class Correction {
   void restart();
   void end_skip_run() { kept_.statistics.in_a_row = 0; }
   void clear_statistics();
-
-  /// For a front end that corrects the energy by itself: a fresh pending ledger, and the energy
-  /// with which a step starts.
-  Ledger& begin_energy();
-  void observe_energy(real energy);
 
   // ---- Facts ----
   Space& space() { return space_; }

@@ -36,7 +36,10 @@ Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover
     if (found.own > kSizeable * found.step) {
       outcome.strain = found.inward ? Strain::gain : Strain::loss;
     }
-    if (turning && found.inward && 1000 * found.own > found.step) outcome.strain = Strain::growth;
+    // Far past the limit a mode can turn by nearly a whole circle, but then it gains all the more.
+    const real part = found.own / (found.step + kTiny);
+    const bool wild = turning ? 1000 * part > 1 : !step.adaptive && 2 * part > 1;
+    if (wild && found.inward) outcome.strain = Strain::growth;
     return outcome;
   }
   mover_->leave();

@@ -168,23 +168,4 @@ Outcome EnergyStep::decide(const Step& step, Memory& memory) {
   return outcome;
 }
 
-Outcome restore_energy(const real* gram, Ledger& ledger) {
-  const real dd = gram[packed(0, 0)];
-  const real energy = gram[packed(1, 1)];
-  const real excess = ledger.excess(0, energy, 0);
-  const real noise = round_off_of(energy);
-  const bool new_defect = std::abs(excess - ledger[0].carried) > 64 * noise;
-
-  Facts facts;
-  const std::optional<real> root = small_root(dd, 2 * gram[packed(1, 0)], excess);
-  const real length = std::abs(root.value_or(0)) * length_of(dd);
-  if (root && std::abs(excess) > 4 * noise && (new_defect || is_gentle(length, excess, energy))) {
-    facts.usual = length;
-  }
-  facts.negligible = root || !new_defect;
-  const real carried = facts.usual ? 0 : excess;
-  ledger.close(0, ledger[0].held + carried, carried);
-  return {choose(facts), facts.usual ? root.value_or(0) : 0};
-}
-
 }  // namespace rfrk::detail

@@ -76,8 +76,4 @@ class EnergyStep {
   Projection projection_;
 };
 
-/// Picks the multiple of a direction d that takes a state y back to the pinned energy, given the
-/// packed Gram matrix of (d, y), and updates the ledger.
-Outcome restore_energy(const real* gram, Ledger& ledger);
-
 }  // namespace rfrk::detail

@@ -36,11 +36,7 @@ void check_source(const Settings& settings) {
 
 void Correction::check(const Settings& settings, const Refusals& refusals) const {
   refuse_if(settings.method == RFRK_RELAXATION, "RFRK_RELAXATION", refusals.relaxation);
-  refuse_if(settings.method == RFRK_IDT, "RFRK_IDT", refusals.idt);
   refuse_if(settings.conservative, "pinning with RFRKSetConservative", refusals.pinning);
-  refuse_if(!settings.conservative, "switching pinning off", refusals.unpinning);
-  refuse_if(!settings.multipliers.empty(), "setting multipliers", refusals.multipliers);
-  refuse_if(settings.entropy, "an entropy", refusals.entropy);
   refuse_if(settings.invariants() > 0, "an invariant", refusals.invariants);
   check_source(settings);
   refuse_if(settings.along_gradients && settings.relaxation(),

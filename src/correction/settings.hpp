@@ -50,11 +50,7 @@ struct Settings {
 /// Why a front end cannot honour a setting; null where it can.
 struct Refusals {
   const char* relaxation = nullptr;
-  const char* idt = nullptr;
   const char* pinning = nullptr;
-  const char* unpinning = nullptr;
-  const char* multipliers = nullptr;
-  const char* entropy = nullptr;
   const char* invariants = nullptr;
 };
 

@@ -92,6 +92,7 @@ int Hook::on_result(real t, N_Vector y, void* user_data) noexcept try {
 int Hook::on_acceptance(real t, N_Vector y, void* user_data) noexcept try {
   const Busy busy(*this, Activity::stepping);
   ++calls_;
+  user_data_ = user_data;
   const long adaptations = host_.adaptations();
   adaptive_ = std::exchange(adaptations_, adaptations) != adaptations;
   accept(t, y, user_data);
@@ -101,6 +102,11 @@ int Hook::on_acceptance(real t, N_Vector y, void* user_data) noexcept try {
   return 0;
 } catch (...) {
   return record_failure();
+}
+
+void Hook::correct_output(real t, N_Vector y) {
+  const Busy busy(*this, Activity::stepping);
+  move_output(t, y, callback_data(host_.user_data()));
 }
 
 int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
@@ -113,6 +119,7 @@ int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
     const long missed = host_.steps() - calls_ - unseen;
     if (missed > 0) fail_displaced(missed);
     check_not_displaced();
+    if (*tret != end_ && correction().holds_values()) Hook::correct_output(*tret, yout);
     return flag;
   }
   const bool ours = log().count() != failures;

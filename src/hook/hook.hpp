@@ -19,14 +19,16 @@ class Hook : public FrontEnd {
   /// RFRKEvolve.
   int evolve(real tout, N_Vector yout, real* tret, int task);
 
+  void correct_output(real t, N_Vector y) override;
+
   // ARKODE's callbacks.
   int on_rhs(real t, N_Vector y, N_Vector slope, void* user_data) noexcept;
   int on_result(real t, N_Vector y, void* user_data) noexcept;
   int on_acceptance(real t, N_Vector y, void* user_data) noexcept;
 
  protected:
-  Hook(const Host& host, ARKRhsFn f, N_Vector y0)
-      : FrontEnd(Source::host_stages, f, y0), host_(host), slot_(*this) {}
+  Hook(const Host& host, Source source, ARKRhsFn f, N_Vector y0)
+      : FrontEnd(source, f, y0), host_(host), slot_(*this) {}
 
   [[nodiscard]] const Host& host() const { return host_; }
   [[nodiscard]] const Slot& slot() const { return slot_; }
@@ -43,6 +45,10 @@ class Hook : public FrontEnd {
 
   /// Whether that review found the integrator one step further, and so not reinitialised.
   [[nodiscard]] bool advanced() const { return advanced_; }
+
+  /// Before that review: the integrator has not counted the last corrected step, so it has been
+  /// reinitialised since, or failed to complete that step.
+  [[nodiscard]] bool lost_last_step() const { return committed_ && host_.steps() <= steps_; }
 
   /// The time of the integrator's last accepted state, as far as the hook knows.
   [[nodiscard]] real start_time() const { return start_; }
@@ -72,12 +78,22 @@ class Hook : public FrontEnd {
   /// y is the result of an accepted step to t. Ends with Correction::commit(), or fails.
   virtual void accept(real t, N_Vector y, void* user_data) = 0;
 
+  /// Moves y onto the held values. The integrator has not been reset since its last step.
+  virtual void move_output(real t, N_Vector y, void* user_data) {
+    correction().correct_output(t, y, nullptr, 0, user_data);
+  }
+
  private:
+  [[nodiscard]] void* user_data() const override {
+    return corrected_ > 0 ? user_data_ : host_.user_data();
+  }
+
   /// The time of the state that a failed Evolve returns.
   [[nodiscard]] real state_time() const noexcept;
 
   Host host_;
   Slot slot_;
+  void* user_data_ = nullptr;  ///< as of the last step
   real start_ = 0;
   real end_ = 0;    ///< of the last corrected step
   long steps_ = 0;  ///< the integrator's count before that step

@@ -15,7 +15,8 @@ constexpr long kForcingPeriod = 1024;
 
 }  // namespace
 
-StageHook::StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0) : Hook(host, f, y0) {
+StageHook::StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0)
+    : Hook(host, Source::host_stages, f, y0) {
   Refusals refusals;
   refusals.relaxation = "it moves t, which a hook cannot; use RFRKStep";
   correction().set_refusals(refusals);
@@ -39,6 +40,7 @@ void StageHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   }
   correction().space().rebind(y0);
   stage_log_.clear();
+  slopes_ = 0;
   proposal_ = Proposal();
   checked_ = may_be_inner_ = false;
   start_square_.reset();
@@ -179,6 +181,7 @@ void StageHook::propose(real t, N_Vector y, void* user_data) {
   proposal_.attempt = host().attempts();
   proposal_.end = t;
   proposal_.last_slope = nullptr;
+  slopes_ = 0;
   const Table& table = current_table();
   const StageLog::Stages stages = find_stages(table, t);
   proposal_.last_slope_is_due = stages.count < table.stages();
@@ -211,6 +214,7 @@ void StageHook::propose(real t, N_Vector y, void* user_data) {
     rates_[i] = call.attempt == proposal_.attempt ? std::optional(call.entropy_rate) : std::nullopt;
   }
   vectors_[scheme.size()] = y;
+  proposal_.slopes = scheme.size();
   step.alarms.set(Alarm::stage_changed, audit({table, stage_log_, stages, step.h, y}, last_stage));
   stage_log_.close();
 
@@ -261,6 +265,21 @@ void StageHook::accept(real t, N_Vector y, void* user_data) {
   if (looks_for_forcing(corrected() + 1)) start_square_ = local_product(y, y);
   correction().commit();
   failures_ = log().count();
+  slopes_ = proposal_.slopes;
+}
+
+/// The slopes are ARKODE's vectors, which a Resize frees.
+void StageHook::correct_output(real t, N_Vector y) {
+  if (corrected() > 0 && correction().holds_values() && (slopes_ == 0 || host().starts_anew())) {
+    fail(ARK_BAD_T,
+         "the last step's slopes are gone; correct an output straight after the Evolve that "
+         "passed it, and before a Reset or Resize");
+  }
+  Hook::correct_output(t, y);
+}
+
+void StageHook::move_output(real t, N_Vector y, void* user_data) {
+  correction().correct_output(t, y, vectors_.data(), slopes_, user_data);
 }
 
 }  // namespace rfrk::detail

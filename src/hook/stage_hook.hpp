@@ -12,12 +12,14 @@ class StageHook final : public Hook {
  public:
   StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0);
   void reinit(ARKRhsFn f, real t0, N_Vector y0) override;
+  void correct_output(real t, N_Vector y) override;
 
  private:
   /// An attempt whose state is corrected, but which has left no trace in the books.
   struct Proposal {
     long attempt = 0;
     real end = 0;
+    int slopes = 0;
     Step step;
     Outcome outcome;
     std::exception_ptr failure;     ///< matters only if ARKODE accepts the attempt
@@ -28,6 +30,7 @@ class StageHook final : public Hook {
   int evaluate(real t, N_Vector y, N_Vector slope, void* user_data) override;
   void attempt(real t, N_Vector y, void* user_data) override;
   void accept(real t, N_Vector y, void* user_data) override;
+  void move_output(real t, N_Vector y, void* user_data) override;
 
   void propose(real t, N_Vector y, void* user_data);
   void check_proposal(real t);
@@ -50,6 +53,7 @@ class StageHook final : public Hook {
   long failures_ = 0;                 ///< the log's count at the last accepted step
   long settled_attempt_ = -1;
   std::array<N_Vector, kMaxStages + 1> vectors_{};
+  int slopes_ = 0;  ///< how many of those are the slopes of the last accepted step
   std::array<std::optional<StageRate>, kMaxStages> rates_{};
 };
 

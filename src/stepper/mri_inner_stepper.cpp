@@ -45,7 +45,6 @@ int evolve(MRIStepInnerStepper inner, real t0, real tout, N_Vector y) {
     // without a reset; then the times differ, and y holds the slow step's start.
     const real size = std::abs(t0) + std::abs(tout - t0);
     if (std::abs(t0 - stepper.time()) > 200 * kEps * size) stepper.take_state(t0, y);
-    if (stepper.outer_hook() != nullptr) stepper.outer_hook()->before_interval(t0, y);
 
     Forcing forcing;
     N_Vector* vectors = nullptr;
@@ -53,6 +52,7 @@ int evolve(MRIStepInnerStepper inner, real t0, real tout, N_Vector y) {
                                        &forcing.count);
     forcing.vectors = vectors;
     stepper.set_forcing(forcing);
+    if (stepper.outer_hook() != nullptr) stepper.outer_hook()->before_interval();
     return cover(stepper, tout, y);
   });
 }
@@ -98,8 +98,8 @@ Refusals inner_refusals(bool forced) {
   refusals.relaxation = "it moves t, and an inner stepper must end at the outer integrator's times";
   if (forced) {
     refusals.pinning = refusals.invariants =
-        "the outer integrator's forcing changes what it would hold constant; RFRKAttachMRIStep "
-        "holds the energy of a whole multirate step";
+        "the outer integrator's forcing changes what it would hold constant; RFRKAttach on the "
+        "outer integrator holds it over a whole step";
   }
   return refusals;
 }

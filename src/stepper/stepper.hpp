@@ -20,7 +20,7 @@ struct Forcing {
 /// The hook on an MRIStep, as its inner stepper sees it.
 class OuterHook {
  public:
-  virtual void before_interval(real t, N_Vector yout) = 0;
+  virtual void before_interval() = 0;
   virtual void interval_failed() noexcept = 0;
   virtual void inner_stepper_freed() noexcept = 0;
 
@@ -67,6 +67,7 @@ class Stepper final : public FrontEnd {
   void evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms);
 
   void set_outer_hook(OuterHook* hook) { outer_hook_ = hook; }
+  [[nodiscard]] const Forcing& forcing() const { return forcing_; }
   [[nodiscard]] OuterHook* outer_hook() const { return outer_hook_; }
 
   // ---- Facts ----

@@ -71,6 +71,7 @@ void Space::set_callback(RFRKDotProdFn callback, void* data) {
   weights_ = OwnedVector();
   divisors_ = OwnedVector();
   weights_fit_ = true;
+  ++metrics_set_;
   callback_ = callback;
   callback_is_local_ = false;
   reduction_ = {nullptr, data};
@@ -84,6 +85,16 @@ void Space::set_local_callback(RFRKDotProdFn local, RFRKSumFn sum, void* data) {
   callback_is_local_ = true;
   reduction_.sum = sum;
   choose_path();
+}
+
+void Space::copy_metric(const Space& other) {
+  if (other.has_scales()) {
+    set_weights(other.divisors_.get() != nullptr ? other.divisors_.get() : other.weights_.get());
+  } else if (other.callback_is_local_) {
+    set_local_callback(other.callback_, other.reduction_.sum, other.reduction_.data);
+  } else {
+    set_callback(other.callback_, other.reduction_.data);
+  }
 }
 
 void Space::set_portable(bool portable) {

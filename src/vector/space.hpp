@@ -37,6 +37,12 @@ class Space {
   void set_callback(RFRKDotProdFn callback, void* data);
   void set_local_callback(RFRKDotProdFn local, RFRKSumFn sum, void* data);
 
+  /// Takes another space's product for the energy.
+  void copy_metric(const Space& other);
+
+  /// A count that changes whenever that product does.
+  [[nodiscard]] long metrics_set() const { return metrics_set_; }
+
   void set_portable(bool portable);
 
   /// Functionals go by the vector's own product, whatever the energy's is.
@@ -201,6 +207,7 @@ class Space {
   int batch_size_ = 0;
   std::vector<real> message_;
   long reductions_ = 0;
+  long metrics_set_ = 0;
 };
 
 /// The numbers in a step's Sums.

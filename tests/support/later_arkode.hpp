@@ -46,6 +46,18 @@ class LaterArkode {
     if (adaptive) ++adaptations_;
     return flag != 0 || !fate.accepted ? flag : accept(fate.shift);
   }
+
+  /// An attempt of a module that gets its result from `compute`, and never calls the step function.
+  int attempt_by(real h, bool accepted, const std::function<void(N_Vector)>& compute) {
+    h_ = h;
+    ++attempts_;
+    compute(work_);
+    time_ = start_ + h;
+    if (adaptive) ++adaptations_;
+    return accepted ? accept(0) : 0;
+  }
+  void nest() { module_.nests = true; }
+
   int step(real h) { return attempt(h, {}); }
   int reject(real h) { return attempt(h, {false}); }
 

@@ -1,0 +1,115 @@
+#include "hook/step_hook.hpp"
+
+#include <utility>
+
+namespace rfrk::detail {
+
+void StepHook::start(real t0, N_Vector y0) {
+  correction().start_at(t0, y0);
+  begin(t0);
+}
+
+void StepHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
+  if (f != nullptr) {
+    fail(ARK_ILL_INPUT,
+         "a hook from RFRKAttach takes no right-hand side; pass NULL, or call the module's own "
+         "ReInit, which the hook survives");
+  }
+  check_state(t0, y0);
+  host().reset(t0, y0);
+  inner_.hand_over(t0, y0, true);
+  start(t0, y0);
+}
+
+void StepHook::add_inner(const Host& inner) {
+  if (inner.memory() == host().memory()) {
+    fail(ARK_ILL_INPUT, "inner_mem is the hooked integrator itself; give the one inside it");
+  }
+  inner_.add(inner);
+  told_of_inner_ = true;
+}
+
+void StepHook::add_inner(Stepper& inner) {
+  inner_.add(inner);
+  told_of_inner_ = true;
+}
+
+void StepHook::before_interval(Stepper& /*inner*/, bool was_reset) {
+  check_not_displaced();
+  if (was_reset || !lost_last_step()) return;
+  fail(RFRK_HOOK_DISPLACED,
+       "MRIStepReInit has left the inner stepper with its old state; call RFRKReInit instead, or "
+       "RFRKStepReInit as well");
+}
+
+void StepHook::interval_failed(Stepper& inner) noexcept try {
+  fail(inner.log().flag(), "%s", inner.log().message());
+} catch (...) {
+  record_failure();
+}
+
+/// Before 7.7 only the interpolant shows the state that a step started from: until the step is
+/// complete, its newer end is that state.
+bool StepHook::fetch(N_Vector start) {
+  if (N_Vector last = host().last_state()) {
+    N_VScale(1, last, start);
+    return true;
+  }
+  if (!interpolates_) interpolates_ = host().interpolant_degree() > 0;
+  if (!*interpolates_) return false;
+  if (host().module().get_dky(host().memory(), host().time(), 0, start) != ARK_SUCCESS)
+    return false;
+  // In a first step its older end is memory that was never written, which may spoil the sum.
+  return advanced() || !std::isnan(N_VWrmsNorm(start, start));
+}
+
+Step StepHook::step_to(real t) {
+  Step step;
+  step.at_end = true;
+  step.origin = this;
+  step.may_jump = !advanced();
+  step.t = start_time();
+  const real h = host().step_size();
+  if (!same_time(t, step.t + h, h)) {
+    // The step was cut short for a stop time, or the application has moved the integrator.
+    const real told = host().state_time().value_or(t - h);
+    if (!same_time(step.t, told, h)) step.t = same_time(t, told + h, h) ? t - h : told;
+  }
+  step.h = step.t + h == t ? h : t - step.t;
+  set_start_time(step.t);
+  describe_control(step);
+  return step;
+}
+
+void StepHook::check_inner(const Step& step, real t) {
+  if (!host().module().nests) return;
+  inner_.check_at(t, step.h, host().module().name);
+  // An adaptive MRIStep resets its inner stepper in every step.
+  if (told_of_inner_ || step.adaptive || correction().method() == RFRK_NONE) return;
+  told_of_inner_ = true;
+  if (!correction().space().traits().root) return;
+  Message text{};
+  std::snprintf(text.data(), text.size(),
+                "%s does not hand the corrected state to an integrator inside it, which goes on "
+                "from its own copy and undoes the correction; give that one to "
+                "RFRKSetInnerIntegrator, or NULL if it keeps no copy",
+                host().module().name);
+  log().warn(text.data());
+}
+
+void StepHook::accept(real t, N_Vector y, void* user_data) {
+  review_last_step();
+  if (!advanced()) interpolates_.reset();
+  const Step step = step_to(t);
+  const Outcome outcome = correction().correct_end(step, y, callback_data(user_data));
+  check_inner(step, t);
+  correction().judge(outcome, step);
+  if (has_postprocess()) {
+    postprocess(t, y, user_data);
+    correction().follow(y);
+  }
+  if (correction().method() != RFRK_NONE || has_postprocess()) inner_.hand_over(t, y, false);
+  correction().commit();
+}
+
+}  // namespace rfrk::detail

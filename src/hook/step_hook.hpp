@@ -1,0 +1,42 @@
+// The step hook: corrects any ARKODE integrator from the ends of its accepted steps.
+#pragma once
+
+#include "hook/hook.hpp"
+#include "hook/inner_integrators.hpp"
+
+namespace rfrk::detail {
+
+class StepHook : public Hook, private Origin, protected InnerIntegrators::Listener {
+ public:
+  /// y0 may be null.
+  StepHook(const Host& host, real t0, N_Vector y0) : StepHook(host, nullptr, y0) { start(t0, y0); }
+
+  void reinit(ARKRhsFn f, real t0, N_Vector y0) override;
+
+  // RFRKSetInnerIntegrator.
+  void add_inner(const Host& inner);
+  void add_inner(Stepper& inner);
+  void declare_no_inner() { told_of_inner_ = true; }
+
+ protected:
+  /// Leaves the integrator alone until start().
+  StepHook(const Host& host, ARKRhsFn f, N_Vector y0) : Hook(host, Source::host_ends, f, y0) {}
+  void start(real t0, N_Vector y0);
+
+  InnerIntegrators& inner() { return inner_; }
+  void before_interval(Stepper& inner, bool was_reset) override;
+
+ private:
+  void accept(real t, N_Vector y, void* user_data) override;
+  bool fetch(N_Vector start) override;
+  void interval_failed(Stepper& inner) noexcept override;
+
+  Step step_to(real t);
+  void check_inner(const Step& step, real t);
+
+  InnerIntegrators inner_{*this};
+  bool told_of_inner_ = false;  ///< by the application, or else it has been warned
+  std::optional<bool> interpolates_;
+};
+
+}  // namespace rfrk::detail
