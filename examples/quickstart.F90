@@ -53,7 +53,7 @@ program quickstart
   y => FN_VMake_Serial(2_c_int64_t, u, ctx)
 
   mem = FERKStepCreate(c_funloc(f), t(1), y, ctx)
-  if (FRFRKAttachERKStep(mem, c_funloc(f), t(1), y, rf) /= 0) error stop ! new
+  if (FRFRKAttach(mem, t(1), y, rf) /= 0) error stop ! new
   flag = FARKodeSetFixedStep(mem, 0.25_c_double)
   flag = FARKodeEvolve(mem, 100.0_c_double, y, t, ARK_NORMAL)
   call FRFRKFree(rf) ! new

@@ -1,4 +1,6 @@
 // The C++ wrapper.
+#include <nvector/nvector_serial.h>
+
 #include <rfrk/rfrk.hpp>
 
 #include "problems/multirate.hpp"
@@ -51,6 +53,20 @@ class Cpp : public testing::Test {
     check(RFRK_ARKODE(ERKStep, SetFixedStep)(erk, 0.25));
     return rfrk::Hook::on_erk_step(erk, rhs(), 0, y);
   }
+  void make_erk() {
+    erk = ErkStep(ERKStepCreate(Problem::rhs, 0, y, context));
+    check(RFRK_ARKODE(ERKStep, SetUserData)(erk, &problem));
+    check(RFRK_ARKODE(ERKStep, SetFixedStep)(erk, 0.25));
+  }
+  rfrk::Hook step_hook() {
+    make_erk();
+    return rfrk::Hook::on(erk, 0);
+  }
+  /// A step of the plain integrator, from whatever y holds.
+  void plain_step(real t) {
+    check(RFRK_ARKODE(ERKStep, Reset)(erk, t, y));
+    check(RFRK_ARKODE(ERKStep, Evolve)(erk, t + 0.25, y, &t, ARK_ONE_STEP));
+  }
   [[nodiscard]] real change(int which) const {
     return std::abs(problem.value(which, data(y)) - problem.value(which, data(start)));
   }
@@ -84,8 +100,10 @@ class Cpp : public testing::Test {
                 o.set_local_dot_product(N_VDotProd, [](real*, int) { throw Surprise{7}; });
               }),
               7);
+  }
 
-    auto owner = make();
+  template <class Owner>
+  void expect_the_last_good_state_after_a_slope_throws(Owner owner) {
     throws_after = 1.1;
     EXPECT_EQ(payload_of([&] { owner.evolve(5, y); }), 1);
     EXPECT_EQ(owner.time(), 1);
@@ -134,10 +152,14 @@ TEST_F(Cpp, FlagsBecomeErrorsWithTheirMessage) {
 
 TEST_F(Cpp, ExceptionsComeOutOfAStepperIntact) {
   expect_exceptions_pass([this] { return stepper(); });
+  N_VScale(1, start, y);
+  expect_the_last_good_state_after_a_slope_throws(stepper());
 }
 
 TEST_F(Cpp, ExceptionsComeOutOfAHookIntact) {
   expect_exceptions_pass([this] { return hook(); });
+  N_VScale(1, start, y);
+  expect_the_last_good_state_after_a_slope_throws(hook());
 }
 
 TEST_F(Cpp, InvariantsAndAnEntropyTakeLambdas) {
@@ -176,6 +198,123 @@ TEST_F(Cpp, AnInnerSteppersExceptionComesOutOfTheMultirateHook) {
   EXPECT_EQ(payload_of([&] { hooked.evolve(5, y); }), 1);
   EXPECT_EQ(hooked.time(), 2);
   EXPECT_LE(change(0), 1e-14);
+}
+
+TEST_F(Cpp, ExceptionsComeOutOfAStepHookIntact) {
+  expect_exceptions_pass([this] { return step_hook(); });
+  rfrk::Hook hooked = step_hook();
+  hooked.set_rate([](real, N_Vector) -> real { throw Surprise{8}; });
+  EXPECT_EQ(payload_of([&] { hooked.evolve(5, y); }), 8);
+}
+
+TEST_F(Cpp, AStepHookHoldsItsTargetInStepsAndOutputs) {
+  rfrk::Hook hooked = step_hook();
+  const real target = N_VDotProd(y, y) * (1 + 1e-10);
+  int sums = 0;
+  bool throws = false;
+  hooked.set_local_dot_product(N_VDotProd, [&](real*, int) {
+    ++sums;
+    if (throws) throw Surprise{9};
+  });
+  hooked.set_targets({target});
+  EXPECT_EQ(hooked.targets(), std::vector<real>{target});
+  hooked.evolve(5, y);
+  EXPECT_GE(sums, 20);
+  real t = 0;
+  check(RFRK_ARKODE(ERKStep, Evolve)(erk, 5.1, y, &t, ARK_NORMAL));
+  EXPECT_GT(std::abs(N_VDotProd(y, y) - target), 1e-9);
+  hooked.correct_output(t, y);
+  EXPECT_NEAR(N_VDotProd(y, y), target, 1e-14);
+  throws = true;
+  EXPECT_EQ(payload_of([&] { hooked.correct_output(5.1, y); }), 9);
+
+  throws = false;
+  hooked.set_targets({});
+  N_VScale(2, start, y);
+  hooked.reinit(0, y);
+  hooked.evolve(1, y);
+  EXPECT_NEAR(N_VDotProd(y, y), 4 * N_VDotProd(start, start), 1e-14);
+}
+
+TEST_F(Cpp, AnInnerSteppersExceptionComesOutOfTheStepHook) {
+  rfrk::Stepper fast = stepper();
+  const rfrk::InnerStepper inner = fast.inner_stepper();
+  const MriStep mri(MRIStepCreate(Problem::rhs, nullptr, 0, y, inner.get(), context));
+  check(RFRK_ARKODE(MRIStep, SetUserData)(mri, &problem));
+  check(RFRK_ARKODE(MRIStep, SetFixedStep)(mri, 0.25));
+  rfrk::Hook hooked = rfrk::Hook::on(mri, 0, y);
+  hooked.set_inner_integrator(fast);
+  throws_after = 2.1;
+  EXPECT_EQ(payload_of([&] { hooked.evolve(5, y); }), 1);
+  EXPECT_EQ(hooked.time(), 2);
+  EXPECT_LE(change(0), 1e-14);
+}
+
+TEST_F(Cpp, ACorrectorServesAnOwnLoop) {
+  make_erk();
+  rfrk::Corrector first(0, y);
+  first.set_rate([](real, N_Vector) -> real { throw Surprise{10}; });
+  rfrk::Corrector corrector = std::move(first);
+  plain_step(0);
+  EXPECT_EQ(payload_of([&] { corrector.correct_step(0.25, y); }), 10);
+
+  corrector.set_rate(nullptr);
+  corrector.set_entropy(value(1), gradient(1));
+  N_VScale(1, start, y);
+  corrector.reinit(0, y);
+  for (int n = 0; n < 20; ++n) {
+    plain_step(0.25 * n);
+    corrector.correct_step(0.25 * (n + 1), y);
+  }
+  EXPECT_LE(change(1), 1e-13);
+  EXPECT_THROW(rfrk::Corrector(0, nullptr), rfrk::Error);
+}
+
+TEST_F(Cpp, AlongTheGradientsThereAreMoreInvariantsThanAnyTableHasStages) {
+  constexpr sunindextype kPairs = RFRK_MAX_STAGES + 6;
+  const Vector u(N_VNew_Serial(2 * kPairs, context));
+  N_VConst(1, u);
+  const auto rotations = [](real, N_Vector v, N_Vector f) {
+    for (sunindextype i = 0; i < 2 * kPairs; i += 2) {
+      const real rate = 1 + static_cast<real>(i) / kPairs;
+      data(f)[i] = -rate * data(v)[i + 1];
+      data(f)[i + 1] = rate * data(v)[i];
+    }
+  };
+  const auto radius = [](N_Vector v, sunindextype i) {
+    return std::hypot(data(v)[i], data(v)[i + 1]);
+  };
+  rfrk::Stepper made(rotations, 0, u, context);
+  made.set_fixed_step(0.1);
+  made.set_directions(RFRK_ALONG_GRADIENTS);
+  for (sunindextype i = 0; i < 2 * kPairs; i += 2) {
+    made.add_invariant([=](N_Vector v) { return radius(v, i); },
+                       [=](N_Vector v, N_Vector g) {
+                         N_VConst(0, g);
+                         for (const sunindextype j : {i, i + 1})
+                           data(g)[j] = data(v)[j] / radius(v, i);
+                       });
+  }
+  made.evolve(1, u);
+  for (sunindextype i = 0; i < 2 * kPairs; i += 2) EXPECT_NEAR(radius(u, i), std::sqrt(2), 1e-13);
+}
+
+TEST_F(Cpp, TheSafeguardCountsItsStepsUnlessItIsOff) {
+  for (const bool on : {true, false}) {
+    N_VConst(1, y);
+    rfrk::Stepper made(
+        [](real t, N_Vector u, N_Vector f) {
+          N_VScale(-1, u, f);
+          N_VAddConst(f, std::sin(t), f);
+        },
+        0, y, context);
+    made.set_fixed_step(0.01);
+    made.set_err_file(nullptr);
+    made.set_safeguard(on);
+    made.evolve(10, y);
+    const rfrk::GuardedSteps guarded = made.guarded_steps();
+    EXPECT_EQ(guarded.redirected + guarded.left_alone > 0, on);
+  }
 }
 
 }  // namespace

@@ -27,10 +27,16 @@ program fortran_test
   EXPECT(abs(sum(u**2 - start**2)) > 1e-9_dp)
 
   call stage_hooks()
+  call step_hook_holds_a_target()
+  call step_hook_follows_a_rate()
+  call own_loop()
+  call safeguard()
   call stepper_runs_and_counts()
   call stepper_takes_tables()
   call products_and_functionals()
+  call invariants_along_gradients()
   call multirate()
+  call step_hook_with_an_inner_integrator()
   call failures_and_files()
 
   call FARKodeButcherTable_Free(rk4)
@@ -99,6 +105,75 @@ contains
     HOLDS(ones)
     call FRFRKFree(rf)
     call FARKStepFree(mem)
+  end subroutine
+
+  subroutine step_hook_holds_a_target()
+    integer(c_int) :: count(1)
+    real(dp) :: held(1)
+    call new_erk(h)
+    OK(FRFRKAttach(mem, t0, rf=rf))
+    OK(FRFRKSetTargets(rf, 1, [sum(start**2)]))
+    OK(FRFRKGetTargets(rf, count))
+    OK(FRFRKGetTargets(rf, count, held))
+    EXPECT(count(1) == 1 .and. abs(held(1) - sum(start**2)) < 1e-15_dp)
+    OK(FERKStepEvolve(mem, 5.1_dp, y, t, ARK_NORMAL))
+    EXPECT(abs(sum(u**2) - held(1)) > 1e-9_dp)
+    OK(FRFRKCorrectOutput(rf, t(1), y))
+    EXPECT(abs(sum(u**2) - held(1)) < 1e-14_dp)
+    OK(FRFRKSetTargets(rf, 0))
+    OK(FERKStepEvolve(mem, t_end, y, t, ARK_NORMAL))
+    HOLDS(ones)
+    call FRFRKFree(rf)
+    call FERKStepFree(mem)
+  end subroutine
+
+  subroutine step_hook_follows_a_rate()
+    real(dp), target :: weak = 1e-3_dp
+    real(dp) :: miss(2)
+    integer :: way
+    do way = 1, 2  ! plain, then corrected
+      call new_erk(h)
+      OK(FERKStepSetUserData(mem, c_loc(weak)))
+      if (way == 2) OK(FRFRKAttach(mem, t0, y, rf))
+      if (way == 2) OK(FRFRKSetRateFn(rf, c_funloc(energy_rate)))
+      OK(FERKStepEvolve(mem, 10*t_end, y, t, ARK_NORMAL))
+      miss(way) = abs(sum(u**2)/sum(start**2) - exp(-2*weak*t(1)))
+      call FERKStepFree(mem)
+    end do
+    call FRFRKFree(rf)
+    EXPECT(miss(2) < miss(1)/10)
+  end subroutine
+
+  subroutine own_loop()
+    integer :: n
+    call new_erk(h)
+    OK(FRFRKCreate(t0, y, rf))
+    do n = 1, nint(t_end/h)
+      OK(FERKStepReset(mem, (n - 1)*h, y))
+      OK(FERKStepEvolve(mem, n*h, y, t, ARK_ONE_STEP))
+      OK(FRFRKCorrectStep(rf, t(1), y))
+    end do
+    HOLDS(ones)
+    call FRFRKFree(rf)
+    call FERKStepFree(mem)
+  end subroutine
+
+  subroutine safeguard()
+    integer(c_long) :: redirected(1), left_alone(1)
+    integer :: enabled
+    do enabled = 0, 1
+      u = 1
+      mem = FRFRKStepCreate(c_funloc(driven), t0, y, ctx)
+      OK(FRFRKStepSetFixedStep(mem, 0.01_dp))
+      OK(FRFRKStepGetCorrection(mem, rf))
+      OK(FRFRKSetErrFile(rf, c_null_ptr))
+      OK(FRFRKSetSafeguard(rf, enabled))
+      OK(FRFRKStepEvolve(mem, t_end, y, t, ARK_NORMAL))
+      OK(FRFRKGetNumGuardedSteps(rf, redirected))
+      OK(FRFRKGetNumGuardedSteps(rf, left_alone=left_alone))
+      EXPECT(min(redirected(1) + left_alone(1), 1_c_long) == enabled)
+      call FRFRKStepFree(mem)
+    end do
   end subroutine
 
   subroutine stepper_runs_and_counts()
@@ -202,6 +277,16 @@ contains
     call FN_VDestroy(weights)
   end subroutine
 
+  subroutine invariants_along_gradients()
+    call new_stepper()
+    OK(FRFRKSetDirections(rf, RFRK_ALONG_GRADIENTS))
+    OK(FRFRKAddInvariantWithData(rf, c_funloc(quadratic), c_funloc(gradient), c_loc(ones)))
+    OK(FRFRKAddInvariantWithData(rf, c_funloc(quadratic), c_funloc(gradient), c_loc(weight)))
+    call finish_stepper()
+    HOLDS(ones)
+    HOLDS(weight)
+  end subroutine
+
   subroutine multirate()
     type(c_ptr) :: inner, mri, sun_stepper
     call new_stepper()
@@ -222,6 +307,25 @@ contains
     call FMRIStepFree(mri)
     OK(FMRIStepInnerStepper_Free(inner))
     call FRFRKStepFree(mem)
+  end subroutine
+
+  subroutine step_hook_with_an_inner_integrator()
+    type(c_ptr) :: inner, mri
+    u = start
+    mem = FARKStepCreate(c_funloc(slope), c_null_funptr, t0, y, ctx)
+    OK(FARKStepSetTables(mem, 4, 0, c_null_ptr, rk4))
+    OK(FARKStepSetFixedStep(mem, h))
+    OK(FARKStepCreateMRIStepInnerStepper(mem, inner))
+    mri = FMRIStepCreate(c_funloc(at_rest), c_null_funptr, t0, y, inner, ctx)
+    OK(FMRIStepSetFixedStep(mri, 2*h))
+    OK(FRFRKAttach(mri, t0, y, rf))
+    OK(FRFRKSetInnerIntegrator(rf, mem))
+    OK(FRFRKEvolve(rf, t_end, y, t, ARK_NORMAL))
+    HOLDS(ones)
+    call FRFRKFree(rf)
+    call FMRIStepFree(mri)
+    OK(FMRIStepInnerStepper_Free(inner))
+    call FARKStepFree(mem)
   end subroutine
 
   subroutine failures_and_files()

@@ -33,6 +33,11 @@ module frfrk_mod
   end enum
   integer, parameter :: RFRKVectorPath = kind(RFRK_PATH_TUNED)
 
+  enum, bind(c)
+    enumerator :: RFRK_ALONG_SLOPES, RFRK_ALONG_GRADIENTS
+  end enum
+  integer, parameter :: RFRKDirections = kind(RFRK_ALONG_SLOPES)
+
   interface
     ! ---- The correction: what is conserved, and how ----
 
@@ -81,11 +86,38 @@ module frfrk_mod
       integer(c_int), value :: enabled
     end function
 
+    integer(c_int) function FRFRKSetTargets(rf, count, values) bind(c, name="RFRKSetTargets")
+      import
+      type(c_ptr), value :: rf
+      integer(c_int), value :: count
+      real(c_double), dimension(*), intent(in), optional :: values
+    end function
+
+    integer(c_int) function FRFRKGetTargets(rf, count, values) bind(c, name="RFRKGetTargets")
+      import
+      type(c_ptr), value :: rf
+      integer(c_int), dimension(*), intent(inout) :: count
+      real(c_double), dimension(*), intent(inout), optional :: values
+    end function
+
+    integer(c_int) function FRFRKCorrectOutput(rf, t, y) bind(c, name="RFRKCorrectOutput")
+      import
+      type(c_ptr), value :: rf
+      real(c_double), value :: t
+      type(N_Vector), target :: y
+    end function
+
     integer(c_int) function FRFRKSetMaxSkippedSteps(rf, in_a_row) &
         bind(c, name="RFRKSetMaxSkippedSteps")
       import
       type(c_ptr), value :: rf
       integer(c_int), value :: in_a_row
+    end function
+
+    integer(c_int) function FRFRKSetSafeguard(rf, enabled) bind(c, name="RFRKSetSafeguard")
+      import
+      type(c_ptr), value :: rf
+      integer(c_int), value :: enabled
     end function
 
     integer(c_int) function FRFRKSetEntropyFn(rf, eta, gradient) bind(c, name="RFRKSetEntropyFn")
@@ -98,6 +130,25 @@ module frfrk_mod
       import
       type(c_ptr), value :: rf
       type(c_funptr), value :: g, gradient
+    end function
+
+    integer(c_int) function FRFRKAddInvariantWithData(rf, g, gradient, data) &
+        bind(c, name="RFRKAddInvariantWithData")
+      import
+      type(c_ptr), value :: rf, data
+      type(c_funptr), value :: g, gradient
+    end function
+
+    integer(c_int) function FRFRKSetDirections(rf, directions) bind(c, name="RFRKSetDirections")
+      import
+      type(c_ptr), value :: rf
+      integer(c_int), value :: directions
+    end function
+
+    integer(c_int) function FRFRKSetRateFn(rf, rate) bind(c, name="RFRKSetRateFn")
+      import
+      type(c_ptr), value :: rf
+      type(c_funptr), value :: rate
     end function
 
     integer(c_int) function FRFRKSetVectorPath(rf, path) bind(c, name="RFRKSetVectorPath")
@@ -136,6 +187,13 @@ module frfrk_mod
       integer(c_long), dimension(*), intent(inout) :: count
     end function
 
+    integer(c_int) function FRFRKGetNumGuardedSteps(rf, redirected, left_alone) &
+        bind(c, name="RFRKGetNumGuardedSteps")
+      import
+      type(c_ptr), value :: rf
+      integer(c_long), dimension(*), intent(inout), optional :: redirected, left_alone
+    end function
+
     integer(c_int) function FRFRKPrintAllStats(rf, out, format) bind(c, name="RFRKPrintAllStats")
       import
       type(c_ptr), value :: rf, out
@@ -143,6 +201,20 @@ module frfrk_mod
     end function
 
     ! ---- The hook, for an application that keeps its ARKODE integrator ----
+
+    integer(c_int) function FRFRKAttach(arkode_mem, t0, y0, rf) bind(c, name="RFRKAttach")
+      import
+      type(c_ptr), value :: arkode_mem
+      real(c_double), value :: t0
+      type(N_Vector), target, optional :: y0
+      type(c_ptr), intent(inout) :: rf
+    end function
+
+    integer(c_int) function FRFRKSetInnerIntegrator(rf, inner_mem) &
+        bind(c, name="RFRKSetInnerIntegrator")
+      import
+      type(c_ptr), value :: rf, inner_mem
+    end function
 
     integer(c_int) function FRFRKAttachERKStep(arkode_mem, f, t0, y0, rf) &
         bind(c, name="RFRKAttachERKStep")
@@ -202,6 +274,22 @@ module frfrk_mod
       import
       type(c_ptr), intent(inout) :: rf
     end subroutine
+
+    ! ---- The correction for a caller's own loop ----
+
+    integer(c_int) function FRFRKCreate(t0, y0, rf) bind(c, name="RFRKCreate")
+      import
+      real(c_double), value :: t0
+      type(N_Vector), target :: y0
+      type(c_ptr), intent(inout) :: rf
+    end function
+
+    integer(c_int) function FRFRKCorrectStep(rf, t, y) bind(c, name="RFRKCorrectStep")
+      import
+      type(c_ptr), value :: rf
+      real(c_double), value :: t
+      type(N_Vector), target :: y
+    end function
 
     ! ---- RFRKStep, a fixed-step integrator with ERKStep's calls ----
 

@@ -41,6 +41,16 @@ contains
     at_rest = 0
   end function
 
+  integer(c_int) function driven(t, y, ydot, data) bind(c)
+    real(dp), value :: t
+    type(N_Vector) :: y, ydot
+    type(c_ptr), value :: data
+    real(dp), pointer :: f(:)
+    f => values(ydot)
+    f = sin(t) - values(y)
+    driven = 0
+  end function
+
   ! `data` points to the weights of this and the next two.
   integer(c_int) function weighted_dot(x, y, dot, data) bind(c)
     type(N_Vector) :: x, y
@@ -69,12 +79,15 @@ contains
     gradient = 0
   end function
 
+  ! `data` points to the rate of damping.
   integer(c_int) function energy_rate(t, y, rate, data) bind(c)
     real(dp), value :: t
     type(N_Vector) :: y
     real(dp) :: rate
     type(c_ptr), value :: data
-    rate = -2*damping*sum(values(y)**2)
+    real(dp), pointer :: loss
+    call c_f_pointer(data, loss)
+    rate = -2*loss*sum(values(y)**2)
     energy_rate = 0
   end function
 

@@ -4,14 +4,13 @@
 
 #include <rfrk/rfrk.h>
 
-#include <array>
 #include <exception>
 #include <functional>
+#include <list>
 #include <memory>
 #include <stdexcept>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 namespace rfrk {
 
@@ -54,7 +53,10 @@ auto storing(Callable callable) {
   });
 }
 
+struct Callbacks;
+
 struct Functional {
+  Functional() = default;
   template <class Value, class Gradient>
   Functional(Value value_of, Gradient gradient_of)
       : value(storing<N_Vector>(std::move(value_of))), gradient(flagged(std::move(gradient_of))) {}
@@ -63,13 +65,21 @@ struct Functional {
   std::function<int(N_Vector, N_Vector)> gradient;
 };
 
+/// Each invariant is its own callbacks' data.
+struct Invariant {
+  Callbacks* owner;
+  Functional functional;
+};
+
 /// The lambdas of one handle, at an address that survives a move of their owner.
 struct Callbacks {
   std::function<int(sunrealtype, N_Vector, N_Vector)> rhs;
   std::function<int(sunrealtype, N_Vector)> postprocess;
   std::function<int(N_Vector, N_Vector, sunrealtype*)> dot;
   std::function<int(sunrealtype*, int)> sum;
-  std::vector<Functional> functionals;
+  std::function<int(sunrealtype, N_Vector, sunrealtype*)> rate;
+  Functional entropy;
+  std::list<Invariant> invariants;
   std::exception_ptr thrown;
 
   void rethrow() {
@@ -98,25 +108,25 @@ struct Callbacks {
   static int call_sum(sunrealtype* numbers, int count, void* data) {
     return shielded(data, [&](Callbacks& self) { return self.sum(numbers, count); });
   }
-  template <std::size_t Index>
-  static int call_value(N_Vector y, sunrealtype* value, void* data) {
-    return shielded(data, [&](Callbacks& self) { return self.functionals[Index].value(y, value); });
+  static int call_rate(sunrealtype t, N_Vector y, sunrealtype* result, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.rate(t, y, result); });
   }
-  template <std::size_t Index>
-  static int call_gradient(N_Vector y, N_Vector gradient, void* data) {
-    return shielded(data,
-                    [&](Callbacks& self) { return self.functionals[Index].gradient(y, gradient); });
+  static int call_entropy(N_Vector y, sunrealtype* value, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.entropy.value(y, value); });
+  }
+  static int call_entropy_gradient(N_Vector y, N_Vector gradient, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.entropy.gradient(y, gradient); });
+  }
+  static int call_invariant(N_Vector y, sunrealtype* value, void* data) {
+    auto& one = *static_cast<Invariant*>(data);
+    return shielded(one.owner, [&](Callbacks& /*self*/) { return one.functional.value(y, value); });
+  }
+  static int call_invariant_gradient(N_Vector y, N_Vector gradient, void* data) {
+    auto& one = *static_cast<Invariant*>(data);
+    return shielded(one.owner,
+                    [&](Callbacks& /*self*/) { return one.functional.gradient(y, gradient); });
   }
 };
-
-/// All functionals share one data pointer, so each needs its own pair of C functions.
-template <std::size_t... Index>
-int add_invariant(RFRK rf, std::size_t index, std::index_sequence<Index...> /*all*/) {
-  constexpr std::array<RFRKFunctionalFn, sizeof...(Index)> kValues{Callbacks::call_value<Index>...};
-  constexpr std::array<RFRKGradientFn, sizeof...(Index)> kGradients{
-      Callbacks::call_gradient<Index>...};
-  return RFRKAddInvariant(rf, kValues.at(index), kGradients.at(index));
-}
 
 }  // namespace binding
 

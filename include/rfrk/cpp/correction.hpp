@@ -3,6 +3,8 @@
 #define RFRK_CPP_CORRECTION_HPP
 
 #include <array>
+#include <cstddef>
+#include <list>
 #include <memory>
 #include <rfrk/cpp/callbacks.hpp>
 #include <type_traits>
@@ -11,13 +13,27 @@
 
 namespace rfrk {
 
+namespace binding {
+
+struct FreeCorrection {
+  void operator()(RFRK rf) const { RFRKFree(&rf); }
+};
+
+}  // namespace binding
+
 /// Where evolve() stopped, and why: ARK_SUCCESS, ARK_TSTOP_RETURN or ARK_ROOT_RETURN.
 struct Reached {
   sunrealtype t;
   int flag;
 };
 
-/// The settings and statistics that a Stepper and a Hook have in common.
+/// The steps in which the safeguard overruled the paper's formula.
+struct GuardedSteps {
+  long redirected;
+  long left_alone;
+};
+
+/// The settings and statistics that a Stepper, a Hook and a Corrector have in common.
 class Correction {
  public:
   Correction(const Correction&) = delete;
@@ -37,6 +53,8 @@ class Correction {
   void set_max_skipped_steps(int in_a_row) {
     binding::check(RFRKSetMaxSkippedSteps(rf_, in_a_row));
   }
+  void set_safeguard(bool on = true) { binding::check(RFRKSetSafeguard(rf_, on ? 1 : 0)); }
+  void set_directions(RFRKDirections along) { binding::check(RFRKSetDirections(rf_, along)); }
   void set_vector_path(RFRKVectorPath path) { binding::check(RFRKSetVectorPath(rf_, path)); }
   void set_err_file(FILE* file) { binding::check(RFRKSetErrFile(rf_, file)); }
 
@@ -66,16 +84,41 @@ class Correction {
   /// value(y) returns the functional, or NaN outside its domain. gradient(y, g) fills g.
   template <class Value, class Gradient>
   void set_entropy(Value value, Gradient gradient) {
-    binding::check(RFRKSetEntropyFn(rf_, binding::Callbacks::call_value<0>,
-                                    binding::Callbacks::call_gradient<0>));
-    callbacks_->functionals.assign(1, {std::move(value), std::move(gradient)});
+    binding::check(RFRKSetEntropyFn(rf_, binding::Callbacks::call_entropy,
+                                    binding::Callbacks::call_entropy_gradient));
+    callbacks_->entropy = {std::move(value), std::move(gradient)};
   }
   template <class Value, class Gradient>
   void add_invariant(Value value, Gradient gradient) {
-    binding::check(binding::add_invariant(rf_, callbacks_ ? callbacks_->functionals.size() : 0,
-                                          std::make_index_sequence<RFRK_MAX_STAGES>()));
-    callbacks_->functionals.emplace_back(std::move(value), std::move(gradient));
+    std::list<binding::Invariant> added;
+    added.push_back({callbacks_.get(), {std::move(value), std::move(gradient)}});
+    binding::check(RFRKAddInvariantWithData(rf_, binding::Callbacks::call_invariant,
+                                            binding::Callbacks::call_invariant_gradient,
+                                            &added.back()));
+    callbacks_->invariants.splice(callbacks_->invariants.end(), added);
   }
+
+  /// rate(t, y) returns how fast the problem changes the energy or entropy. nullptr removes it.
+  template <class Rate>
+  void set_rate(Rate rate) {
+    binding::check(RFRKSetRateFn(rf_, binding::Callbacks::call_rate));
+    callbacks_->rate = binding::storing<sunrealtype, N_Vector>(std::move(rate));
+  }
+  void set_rate(std::nullptr_t) { binding::check(RFRKSetRateFn(rf_, nullptr)); }
+
+  /// No values go back to the value at each start.
+  void set_targets(const std::vector<sunrealtype>& values) {
+    finish(RFRKSetTargets(rf_, static_cast<int>(values.size()),
+                          values.empty() ? nullptr : values.data()));
+  }
+  [[nodiscard]] std::vector<sunrealtype> targets() const {
+    int count = 0;
+    finish(RFRKGetTargets(rf_, &count, nullptr));
+    std::vector<sunrealtype> values(static_cast<std::size_t>(count));
+    finish(RFRKGetTargets(rf_, &count, values.data()));
+    return values;
+  }
+  void correct_output(sunrealtype t, N_Vector y) { finish(RFRKCorrectOutput(rf_, t, y)); }
 
   /// postprocess(t, y) runs after the correction of each step.
   template <class Postprocess>
@@ -92,6 +135,11 @@ class Correction {
   }
   [[nodiscard]] sunrealtype last_epsilon() const { return get(RFRKGetLastEpsilon, rf_); }
   [[nodiscard]] long skipped_steps() const { return get(RFRKGetNumSkippedSteps, rf_); }
+  [[nodiscard]] GuardedSteps guarded_steps() const {
+    GuardedSteps steps{};
+    binding::check(RFRKGetNumGuardedSteps(rf_, &steps.redirected, &steps.left_alone));
+    return steps;
+  }
   [[nodiscard]] RFRKVectorPath vector_path() const { return get(RFRKGetVectorPath, rf_); }
 
   /// Throws what a callback threw during a C call, such as an outer integrator's Evolve.
@@ -117,13 +165,24 @@ class Correction {
     return value;
   }
 
+  /// Ends a C call that may have run callbacks: their exception comes before its flag.
+  int finish(int flag) const {
+    if (callbacks_) callbacks_->rethrow();
+    return binding::check(flag);
+  }
+
+  /// Takes a handle that has no right-hand side.
+  void bind(RFRK rf) {
+    rf_ = rf;
+    RFRKSetCallbackData(rf_, nullptr, callbacks_.get());
+  }
+
   /// Makes `rhs` the right-hand side through `install`, which takes a C function and returns the
   /// handle. A plain ARKRhsFn is passed on as it is, and gets the integrator's user_data.
   template <class Rhs, class Install>
   void bind(Rhs rhs, Install install) {
     if constexpr (std::is_convertible_v<Rhs, ARKRhsFn>) {
-      rf_ = install(static_cast<ARKRhsFn>(rhs));
-      RFRKSetCallbackData(rf_, nullptr, callbacks_.get());
+      bind(install(static_cast<ARKRhsFn>(rhs)));
     } else {
       rf_ = install(binding::Callbacks::call_rhs);
       callbacks_->rhs = binding::flagged(std::move(rhs));

@@ -6,21 +6,21 @@
 #include <rfrk/cpp/stepper.hpp>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace rfrk {
 
-namespace binding {
-
-struct FreeHook {
-  void operator()(RFRK rf) const { RFRKFree(&rf); }
-};
-
-}  // namespace binding
-
-/// The hook on an ARKODE integrator, which stays the application's to set up and to free.
+/// A hook on an ARKODE integrator, which stays the application's to set up and to free.
 class Hook : public Correction {
  public:
-  /// `rhs` is the integrator's ARKRhsFn, or a lambda rhs(t, y, ydot) that takes its place.
+  /// The step hook, for any integrator.
+  [[nodiscard]] static Hook on(void* arkode_mem, sunrealtype t0, N_Vector y0 = nullptr) {
+    return Hook(nullptr,
+                [&](ARKRhsFn /*none*/, RFRK* rf) { return RFRKAttach(arkode_mem, t0, y0, rf); });
+  }
+
+  /// The stage hook. `rhs` is the integrator's ARKRhsFn, or a lambda rhs(t, y, ydot) that takes its
+  /// place.
   template <class Rhs>
   [[nodiscard]] static Hook on_erk_step(void* arkode_mem, Rhs rhs, sunrealtype t0, N_Vector y0) {
     return Hook(std::move(rhs),
@@ -38,16 +38,25 @@ class Hook : public Correction {
     Hook hook(slow, [&](ARKRhsFn f, RFRK* rf) {
       return RFRKAttachMRIStep(arkode_mem, f, inner.memory(), t0, y0, rf);
     });
-    hook.inner_ = callbacks_of(inner);
+    hook.inner_.push_back(callbacks_of(inner));
     return hook;
+  }
+
+  /// For the step hook; each call adds one. A Stepper's exceptions then come out of this hook's
+  /// evolve().
+  void set_inner_integrator(void* inner_mem) {
+    binding::check(RFRKSetInnerIntegrator(correction(), inner_mem));
+  }
+  void set_inner_integrator(Stepper& inner) {
+    set_inner_integrator(inner.memory());
+    inner_.push_back(callbacks_of(inner));
   }
 
   /// Runs the integrator. After an exception, yout holds the last good state and time() its time.
   Reached evolve(sunrealtype tout, N_Vector yout, int task = ARK_NORMAL) {
     const int flag = RFRKEvolve(correction(), tout, yout, &time_, task);
-    if (inner_) inner_->rethrow();
-    rethrow();
-    return {time_, binding::check(flag)};
+    for (const auto& inner : inner_) inner->rethrow();
+    return {time_, finish(flag)};
   }
 
   /// The time that the last evolve() reached.
@@ -55,7 +64,7 @@ class Hook : public Correction {
 
   template <class Rhs>
   void reinit(Rhs rhs, sunrealtype t0, N_Vector y0) {
-    if (inner_ && !std::is_convertible_v<Rhs, ARKRhsFn>) {
+    if (!inner_.empty() && !std::is_convertible_v<Rhs, ARKRhsFn>) {
       throw Error(ARK_ILL_INPUT, "Hook::reinit: MRIStep needs a plain ARKRhsFn for its slow part");
     }
     bind(std::move(rhs), [&](ARKRhsFn f) {
@@ -63,6 +72,8 @@ class Hook : public Correction {
       return correction();
     });
   }
+  /// For the step hook, which has no right-hand side.
+  void reinit(sunrealtype t0, N_Vector y0) { finish(RFRKReInit(correction(), nullptr, t0, y0)); }
 
   void print_stats(FILE* out = stdout, SUNOutputFormat format = SUN_OUTPUTFORMAT_TABLE) const {
     binding::check(RFRKPrintAllStats(correction(), out, format));
@@ -79,8 +90,8 @@ class Hook : public Correction {
     });
   }
 
-  std::unique_ptr<RFRK_, binding::FreeHook> hook_;
-  std::shared_ptr<binding::Callbacks> inner_;
+  std::unique_ptr<RFRK_, binding::FreeCorrection> hook_;
+  std::vector<std::shared_ptr<binding::Callbacks>> inner_;
   sunrealtype time_ = 0;
 };
 

@@ -51,8 +51,7 @@ class Stepper : public Correction {
   Reached evolve(sunrealtype tout, N_Vector yout, int task = ARK_NORMAL) {
     Reached reached{};
     reached.flag = RFRKStepEvolve(memory(), tout, yout, &reached.t, task);
-    rethrow();
-    binding::check(reached.flag);
+    finish(reached.flag);
     return reached;
   }
 
