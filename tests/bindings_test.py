@@ -85,9 +85,9 @@ class Bindings(unittest.TestCase):
 
     def test_every_call_is_behind_a_cpp_member(self):
         code = re.sub(r"//.*", "", read("include/rfrk/cpp/*.hpp"))
-        # An Error carries the failure, a table is loaded by name, Correction::set_postprocess serves
-        # the stepper too, and every invariant has data.
-        covered_otherwise = {"RFRKGetLastFailure", "RFRKStepGetReturnFlagName", "RFRKLoadTable",
+        # An Error has a message, a table is loaded by name, Correction::set_postprocess serves the
+        # stepper too, and every invariant has data.
+        covered_otherwise = {"RFRKStepGetReturnFlagName", "RFRKLoadTable",
                              "RFRKStepSetPostprocessStepFn", "RFRKAddInvariant"}
         self.assertEqual(set(CALLS) - set(re.findall(r"\bRFRK\w+", code)), covered_otherwise)
 

@@ -236,6 +236,17 @@ TEST_F(Cpp, AStepHookHoldsItsTargetInStepsAndOutputs) {
   EXPECT_NEAR(N_VDotProd(y, y), 4 * N_VDotProd(start, start), 1e-14);
 }
 
+TEST_F(Cpp, AFailureInArkodesOwnEvolveIsKeptWithItsException) {
+  rfrk::Hook hooked = step_hook();
+  hooked.set_err_file(nullptr);
+  hooked.set_dot_product([](N_Vector, N_Vector) -> real { throw Surprise{11}; });
+  EXPECT_FALSE(hooked.last_failure());
+  real t = 0;
+  EXPECT_LT(RFRK_ARKODE(ERKStep, Evolve)(erk, 5, y, &t, ARK_NORMAL), 0);
+  EXPECT_EQ(hooked.last_failure().value_or(rfrk::Error(0, "")).flag(), RFRK_CALLBACK_FAIL);
+  EXPECT_EQ(payload_of([&] { hooked.rethrow(); }), 11);
+}
+
 TEST_F(Cpp, AnInnerSteppersExceptionComesOutOfTheStepHook) {
   rfrk::Stepper fast = stepper();
   const rfrk::InnerStepper inner = fast.inner_stepper();

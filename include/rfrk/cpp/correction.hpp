@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <list>
 #include <memory>
+#include <optional>
 #include <rfrk/cpp/callbacks.hpp>
 #include <type_traits>
 #include <utility>
@@ -141,6 +142,15 @@ class Correction {
     return steps;
   }
   [[nodiscard]] RFRKVectorPath vector_path() const { return get(RFRKGetVectorPath, rf_); }
+
+  /// For where a framework calls ARKODE's Evolve, and keeps its flag to itself.
+  [[nodiscard]] std::optional<Error> last_failure() const {
+    int flag = 0;
+    const char* message = nullptr;
+    binding::check(RFRKGetLastFailure(rf_, &flag, &message));
+    if (flag == 0) return std::nullopt;
+    return Error(flag, message);
+  }
 
   /// Throws what a callback threw during a C call, such as an outer integrator's Evolve.
   void rethrow() {
