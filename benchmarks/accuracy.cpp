@@ -103,7 +103,6 @@ void add_accuracy_runs(int round) {
       const std::string label =
           "accuracy/" + race.problem + "/" + race.table + "/" + std::to_string(steps);
       for (const std::string& name : race.contenders) {
-        if (name.find("step-hook") != std::string::npos) continue;
         add(label, name, round,
             [=](benchmark::State& state) { time_run(state, race, label, name, steps); });
       }

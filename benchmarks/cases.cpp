@@ -55,8 +55,8 @@ std::vector<Case> cases() {
     return {{"one-rank", "burgers", kLarge, pair},
             {"two-ranks", "burgers", kLarge, pair, kRk4, 1, true}};
   }
-  const Names front_ends = Names{"rfrk", "portable"} + also("-fused", {"hook", "erk"});
-  const Names unfused = {"rfrk", "portable", "hook", "erk", "erk-fused"};
+  const Names front_ends = Names{"rfrk", "portable"} + also("-fused", {"hook", "step-hook", "erk"});
+  const Names unfused = {"rfrk", "portable", "hook", "step-hook", "erk", "erk-fused"};
   const Names rivals =
       Names{"pinned", "odeint", "loop", "placed-loop"} + also("-fused", {"relaxation"});
   const Names stock = {"stock-erk"};
@@ -82,11 +82,14 @@ std::vector<Case> cases() {
   all.push_back({"two-threads", "burgers", kLarge, pair, kRk4, 2});
 #endif
   for (const Index cells : {1 << 14, 1 << 18}) {
-    all.push_back({"entropy", "euler", 3 * cells,
-                   Names{"rfrk", "pinned", "hook", "erk"} + also("-fused", {"relaxation"})});
+    all.push_back(
+        {"entropy", "euler", 3 * cells,
+         Names{"rfrk", "pinned", "hook", "step-hook", "erk"} + also("-fused", {"relaxation"})});
   }
+  all.push_back(
+      {"imex", "dispersion", kMedium, also("-fused", {"ark-step-hook", "ark"}), "order-4"});
   // One at a time, for the memory that they take.
-  for (const char* name : {"rfrk", "hook", "erk"}) {
+  for (const char* name : {"rfrk", "hook", "step-hook", "erk"}) {
     all.push_back({"huge", "burgers", 10 * kLarge, {name}});
   }
   return all;

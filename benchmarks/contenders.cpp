@@ -60,6 +60,21 @@ class StageHooked final : public Sundials {
   long last_look_ = 1;
 };
 
+class StepHooked final : public Sundials {
+ public:
+  StepHooked(bool fused, const Task& task) : Sundials(FrontEnd::plain_erk, fused, task) {
+    RFRK rf = nullptr;
+    check(RFRKAttach(run.memory(), 0, run.y(), &rf), "RFRKAttach");
+    hook_ = Hook(rf);
+  }
+  // The first steps fill its history.
+  void warm_up() override { advance(3); }
+  [[nodiscard]] RFRK correction() const override { return hook_; }
+
+ private:
+  Hook hook_;
+};
+
 class Relaxation final : public Sundials {
  public:
   Relaxation(bool fused, const Task& task, real tolerance)
@@ -118,6 +133,7 @@ std::unique_ptr<Contender> make_kind(const std::string& kind, bool fused, const 
   if (kind == "erk") return std::make_unique<Sundials>(FrontEnd::plain_erk, fused, task);
   if (kind == "stock-erk")
     return std::make_unique<Sundials>(FrontEnd::plain_erk, fused, task, false);
+  if (kind == "step-hook") return std::make_unique<StepHooked>(fused, task);
   if (kind == "hook") return std::make_unique<StageHooked>(fused, task);
   return std::make_unique<Sundials>(FrontEnd::stepper, fused, task);
 }

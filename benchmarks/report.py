@@ -89,11 +89,12 @@ def report_entropy(timings: Timings) -> None:
     rows = [[f"{case.size // 3}",
              shown(timings.ratio(case, "rfrk", "relaxation"), target=0.7),
              shown(timings.ratio(case, "hook", "relaxation"), target=1.0),
-             *(shown(timings.ratio(case, name, "relaxation")) for name in ("pinned", "erk"))]
+             *(shown(timings.ratio(case, name, "relaxation"))
+               for name in ("pinned", "step-hook", "erk"))]
             for case in timings.cases("entropy")]
     table("Euler's entropy: time per step over that of ERKStep with relaxation.",
           ["Cells", "RFRKStep (at most 0.7)", "Stage hook (at most 1.0)", "RFRKStep, pinned",
-           "Plain ERKStep"], rows)
+           "Step hook", "Plain ERKStep"], rows)
 
 
 def report_scaling(timings: Timings) -> None:

@@ -79,7 +79,19 @@ void BandedRun::set_solvers() {
   }
 }
 
-void BandedRun::attach_step_hook() { throw Refusal("there is no step hook"); }
+void BandedRun::attach_step_hook() {
+  RFRK rf = nullptr;
+  check(RFRKAttach(ark_, 0, y_, &rf), "RFRKAttach");
+  hook_ = Hook(rf);
+  const RFRKDotProdFn with_mass = [](N_Vector a, N_Vector b, real* result, void* self) {
+    return *result = N_VDotProd(a, run_of(self).times_mass(b)), 0;
+  };
+  const RFRKRateFn rate = [](real, N_Vector y, real* result, void* self) {
+    return *result = run_of(self).problem_.rate(data(y)), 0;
+  };
+  if (problem_.bands().mass) check(RFRKSetDotProdFn(rf, with_mass, this));
+  if (!problem_.is_conservative()) check(RFRKSetRateFn(rf, rate));
+}
 
 void BandedRun::switch_on_relaxation() {
 #if RFRK_HAVE_ARKODE_RELAXATION
