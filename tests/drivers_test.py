@@ -37,7 +37,8 @@ class Drivers(unittest.TestCase):
         for driver in DRIVERS:
             done = self.run_driver(driver, "--help")
             self.assertEqual(done.returncode, 0)
-            self.assertIn("--table", done.stdout)
+            self.assertIn("--order" if driver in ("soliton", "elements") else "--table",
+                          done.stdout)
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_bad_options_are_named_before_any_work(self):
@@ -51,6 +52,9 @@ class Drivers(unittest.TestCase):
                 ("advection", "--case", "short", "short"),
                 ("entropy", "--method", "r-rk", "energy alone"),
                 ("invariants", "--table", "RFRK_SSP_2_2", "RFRK_SSP_3_3"),
+                ("decay", "--method", "unguarded", "unguarded"),
+                ("soliton", "--order", "6", "--order"),
+                ("elements", "--method", "relaxation", "relaxation"),
                 ("stability", "--bogus", "--bogus")]:
             done = self.run_driver(driver, *arguments)
             self.assertNotEqual(done.returncode, 0, arguments)
@@ -75,6 +79,19 @@ class Drivers(unittest.TestCase):
         done = self.run_driver("advection", "--case", "long", "-m", "rf-rk", "--step", "1.001")
         self.assertEqual(done.returncode, 1)
         self.assertIn("past the table's stability limit", done.stderr)
+
+    def test_a_run_that_arkode_refuses_is_recorded_and_the_others_go_on(self):
+        rows = self.rows("soliton", "-m", "relaxation,plain", "--order", "3", "-e", "1")
+        self.assertEqual([row["study"] for row in rows.where(method="relaxation").rows],
+                         ["refused", "refused"])
+        self.assertEqual(rows.where(method="plain", study="summary").column("t"), [1, 1])
+
+    def test_the_soliton_converges_to_its_exact_solution_and_viscosity_drains_it(self):
+        rows = self.rows("soliton", "-m", "plain", "--order", "5", "-s", "0.01", "-e", "1")
+        self.assertLess(rows.where(study="summary").largest("error"), 1e-9)
+        # At first, -2 nu |u_x|^2 / |u|^2 is -2 nu * 2 / 15.
+        loss = rows.where(case="viscous", study="summary").last("true_energy_change")
+        self.assertAlmostEqual(loss / (-4e-4 / 15), 1, places=3)
 
     @unittest.skipUnless(MPIEXEC, "built without MPI")
     def test_burgers_on_any_ranks_and_size_gives_the_serial_result(self):
@@ -111,6 +128,12 @@ class Judging(unittest.TestCase):
                      for method in ("rk", "r-rk", "rf-rk")])
         self.assertEqual([claim.verdict() for claim in claims.decay(rows)],
                          ["holds", "FAILS", "FAILS", "FAILS"])
+
+    def test_a_gain_that_is_too_small_or_not_a_number_fails_its_claim(self):
+        for error, verdict in (("0.03", "holds"), ("0.04", "FAILS"), ("nan", "FAILS")):
+            rows = Rows([{"study": "summary", "method": "plain", "error": "1"},
+                         {"study": "summary", "method": "step-hook", "error": error}])
+            self.assertEqual(claims.gain("", rows, "error", 30).verdict(), verdict)
 
 
 if __name__ == "__main__":

@@ -154,6 +154,67 @@ def further_claims(results: Results) -> List[Claim]:
     return claims
 
 
+def driven(rows: Rows) -> Iterator[Claim]:
+    tables = ["RFRK_SSP_3_3", RK4]
+
+    def worst_ratio(runs: Rows, method: str) -> float:
+        ours, plain = (runs.where(study="convergence", method=name).column("error")
+                       for name in (method, "rk"))
+        return max(a / b for a, b in zip(ours, plain))
+
+    for case, label in (("decay", "u' = sin t - u"), ("spring", "Spring from rest"),
+                        ("rotor", "u' = sin(t) Ju")):
+        runs = rows.where(case=case)
+        ratio = worst_ratio(runs, "rf-rk")
+        yield Claim(f"{label}: error over the table's", "at most 5",
+                    f"{ratio:.1f}; unguarded {worst_ratio(runs, 'unguarded'):.0f}", ratio <= 5)
+        found, unguarded = ([runs.where(table=table, method=method).order() for table in tables]
+                            for method in ("rf-rk", "unguarded"))
+        yield Claim(f"{label}: orders", "at least 2.7, 3.7",
+                    f"{listed(found, '.1f')}; unguarded {listed(unguarded, '.1f')}",
+                    all(seen >= ORDERS[table] - 0.3 for seen, table in zip(found, tables)))
+    skipped = rows.where(study="summary", method="rf-rk").largest("skipped")
+    yield Claim("Driven problems: skipped steps", "none",
+                f"{skipped:.0f}; unguarded up to "
+                f"{rows.where(study='summary', method='unguarded').largest('skipped'):.0f}",
+                skipped == 0)
+    drift = rows.where(case="rotor", study="summary", method="rf-rk").largest("energy_change")
+    yield at_most("u' = sin(t) Ju: drift in energy", "at most 1e-13", drift, 1e-13)
+
+
+def gain(text: str, rows: Rows, column: str, least: float) -> Claim:
+    ours, plain = (rows.where(study="summary", method=method).largest(column)
+                   for method in ("step-hook", "plain"))
+    return Claim(text, f"at least {least:g}", f"{plain:.1e} / {ours:.1e} = {plain / ours:,.1f}",
+                 plain >= least * ours)
+
+
+def hook_drift(text: str, rows: Rows) -> Claim:
+    drift = rows.where(study="summary", method="step-hook").largest("energy_error")
+    return at_most(text, "at most 1e-13", drift, 1e-13)
+
+
+def soliton(rows: Rows) -> Iterator[Claim]:
+    inviscid, viscous = (rows.where(case=case) for case in ("inviscid", "viscous"))
+    yield hook_drift("Soliton, all orders: drift in energy", inviscid)
+    yield gain("Soliton, order 3: plain error over ours", inviscid.where(order=3), "error", 30)
+    yield gain("Soliton, order 4: plain error over ours", inviscid.where(order=4), "error", 1)
+    yield gain("Viscous, order 3: plain error over ours", viscous.where(order=3), "error", 30)
+    yield gain("Viscous, order 3: the same for the energy", viscous.where(order=3), "energy_error",
+               50)
+
+
+def elements(rows: Rows) -> Iterator[Claim]:
+    yield hook_drift("Finite elements: drift in uᵀMu", rows)
+    yield gain("Finite elements, order 3: plain error over ours", rows.where(order=3), "error", 2)
+    yield gain("Finite elements, order 4: plain error over ours", rows.where(order=4), "error", 0.9)
+
+
+def long_and_driven_claims(results: Results) -> List[Claim]:
+    judges = (driven, soliton, elements)
+    return [claim for judge in judges for claim in judge(results[judge.__name__])]
+
+
 def as_table(claims: List[Claim], source: str) -> str:
     """A Markdown table that also lines up on a terminal."""
     rows = [["Claim", source, "Measured", "Verdict"]]

@@ -1,11 +1,13 @@
 """The paper's ten figures, those past the paper, and the README's."""
 
+from itertools import product
 from pathlib import Path
 from typing import Dict, List
 
 import matplotlib
 
-from plotting import (STYLES, convergence_panel, curve, drift_panel, panels, save, sizes)
+from plotting import (PAPER_METHODS, STYLES, convergence_panel, curve, drift_panel, panels, save,
+                      sizes)
 from results import ORDERS, TABLE_LABELS, Results, Rows
 
 THREE = ["rk", "r-rk", "rf-rk"]
@@ -113,9 +115,9 @@ def draw_paper(results: Results, folder: Path) -> None:
                     folder / "07-oscillator-energy.png")
     convergence_by_table(oscillator, "The oscillator's error at t = 10", THREE,
                          [[2], [3, 4], [4], [5, 6]], folder / "08-oscillator-convergence.png")
-    energy_by_table(burgers, "Burgers' energy, h = 0.3 Δx", list(STYLES),
+    energy_by_table(burgers, "Burgers' energy, h = 0.3 Δx", PAPER_METHODS,
                     folder / "09-burgers-energy.png")
-    convergence_by_table(burgers, "Burgers' error at t = 0.2", list(STYLES),
+    convergence_by_table(burgers, "Burgers' error at t = 0.2", PAPER_METHODS,
                          [[2], [2, 3], [3, 4], [4, 5]], folder / "10-burgers-convergence.png")
 
 
@@ -160,6 +162,46 @@ def draw_further(results: Results, folder: Path) -> None:
     save(figure, folder / "15-functionals-convergence.png")
 
 
+def driven(rows: Rows, path: Path) -> None:
+    cases = {"decay": "u' = sin t − u", "spring": "spring from rest", "rotor": "u' = sin(t) Ju"}
+    runs = [(table, case) for table in ("RFRK_SSP_3_3", "RFRK_RK_4_4") for case in cases]
+    figure, axes = panels("Driven problems: the largest error of any step to t = 10",
+                          [f"{cases[case]}, {TABLE_LABELS[table]}" for table, case in runs], rows=2)
+    for panel, (table, case) in zip(axes, runs):
+        convergence_panel(panel, rows.where(table=table, case=case), ["rk", "unguarded", "rf-rk"],
+                          [ORDERS[table]])
+        panel.get_lines()[2].set_label("RF-RK with the safeguard")
+    save(figure, path)
+
+
+def long_run(rows: Rows, title: str, path: Path) -> None:
+    history = rows.where(study="history")
+    orders = sorted(set(history.column("order")))
+    refused = {float(row["order"]) for row in rows.rows if row["study"] == "refused"}
+    titles = [f"order {order:g}" + (", which relaxation refuses" if order in refused else "")
+              for order in orders]
+    figure, axes = panels(title, titles + [""] * len(orders), rows=2)
+    errors = {"error": "error of the state", "energy_error": "error of the energy"}
+    for panel, (name, order) in zip(axes, product(errors, orders)):
+        runs = history.where(order=order)
+        for method in dict.fromkeys(row["method"] for row in runs.rows):
+            run = runs.where(method=method)
+            curve(panel, run.column("t"), sizes(run.column(name)), method)
+        panel.set(xlabel="time t", ylabel=errors[name], yscale="log")
+    save(figure, path)
+
+
+def draw_long_and_driven(results: Results, folder: Path) -> None:
+    soliton = results["soliton"]
+    driven(results["driven"], folder / "16-driven.png")
+    long_run(soliton.where(case="inviscid"), "The soliton with IMEX ARKStep, h = 0.1",
+             folder / "17-soliton.png")
+    long_run(soliton.where(case="viscous"), "The soliton with a viscosity of 1e-4 and its rate",
+             folder / "18-viscous-soliton.png")
+    long_run(results["elements"], "A finite-element wave packet, whose energy is uᵀMu",
+             folder / "19-elements.png")
+
+
 def draw_headline(results: Results, path: Path) -> None:
     figure, (panel,) = panels("Burgers' equation, RK(4,4), the same step in both runs", [""])
     rows = results["burgers"].where(table="RFRK_RK_4_4", study="history")
@@ -174,4 +216,5 @@ def draw_headline(results: Results, path: Path) -> None:
 def draw_all(results: Results, folder: Path) -> None:
     draw_paper(results, folder)
     draw_further(results, folder)
+    draw_long_and_driven(results, folder)
     draw_headline(results, folder / "energy.png")

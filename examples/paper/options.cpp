@@ -14,7 +14,8 @@ const std::map<std::string, RFRKMethod>& methods() {
   static const std::map<std::string, RFRKMethod> all = {{"rk", RFRK_NONE},
                                                         {"r-rk", RFRK_RELAXATION},
                                                         {"idt-rk", RFRK_IDT},
-                                                        {"rf-rk", RFRK_RELAXATION_FREE}};
+                                                        {"rf-rk", RFRK_RELAXATION_FREE},
+                                                        {"unguarded", RFRK_RELAXATION_FREE}};
   return all;
 }
 
@@ -45,10 +46,18 @@ void declare(CLI::App& app, Options& options) {
         ->default_str(value == 0 ? "" : CLI::detail::to_string(value));
   };
   if (!options.methods.empty()) {
-    list("-m,--method", options.methods, "Methods")->check(CLI::IsMember(methods()));
+    list("-m,--method", options.methods, "Methods")->check(CLI::IsMember(options.known_methods));
   }
-  list("-t,--table", options.tables, "Tables, by RFRK_ or ARKODE_ name")
-      ->check(CLI::Validator(table_objection, "TABLE"));
+  if (!options.tables.empty()) {
+    list("-t,--table", options.tables, "Tables, by RFRK_ or ARKODE_ name")
+        ->check(CLI::Validator(table_objection, "TABLE"));
+  }
+  if (!options.orders.empty()) {
+    app.add_option("--order", options.orders, "Orders of ARKStep's default tables")
+        ->delimiter(',')
+        ->capture_default_str()
+        ->check(CLI::Range(2, 5));
+  }
   if (!options.cases.empty()) {
     const std::vector<std::string> known = options.cases;
     list("-c,--case", options.cases, "Cases")->check(CLI::IsMember(known));

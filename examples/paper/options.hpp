@@ -16,8 +16,10 @@ struct Options {
 
   std::string name;
   std::string description;
-  std::vector<std::string> methods;  ///< of rk, r-rk, idt-rk and rf-rk
+  std::vector<std::string> methods;
+  std::vector<std::string> known_methods = {"idt-rk", "r-rk", "rf-rk", "rk"};
   std::vector<std::string> tables;
+  std::vector<int> orders;  ///< of ARKStep's default tables
   std::vector<std::string> cases;
   double step = -1;  ///< 0: the default depends on the case
   double end_time = -1;
@@ -28,6 +30,7 @@ struct Options {
   bool distributed = false;
 };
 
+/// "unguarded" is RF-RK too; its safeguard is the caller's to switch off.
 RFRKMethod method_of(const std::string& name);
 
 inline const std::vector<std::string>& paper_tables() {

@@ -15,16 +15,25 @@ STYLES = {
     "idt-rk": {"label": "IDT-RK", "color": "#CC79A7", "linestyle": ":", "marker": "D"},
     "rf-rk": {"label": "RF-RK", "color": "#0072B2", "linestyle": "-", "marker": "o"},
 }
+PAPER_METHODS = list(STYLES)
+STYLES.update({
+    "unguarded": {**STYLES["idt-rk"], "label": "RF-RK, the paper's formula"},
+    "plain": {**STYLES["rk"], "label": "plain ARKStep"},
+    "relaxation": {**STYLES["r-rk"], "label": "ARKODE's relaxation"},
+    "step-hook": {**STYLES["rf-rk"], "label": "step hook"},
+})
 SMALLEST_SHOWN = 1e-17
 
 matplotlib.rcParams.update({"font.size": 10, "axes.titlesize": 10, "axes.grid": True,
                             "grid.color": "0.9", "lines.markersize": 4, "lines.linewidth": 1.3})
 
 
-def panels(title: str, titles: Sequence[str], width: float = 3.0) -> Tuple[Any, List[Any]]:
-    figure = Figure(figsize=(max(width * len(titles), 6.0), 3.6), layout="constrained")
+def panels(title: str, titles: Sequence[str], width: float = 3.0,
+           rows: int = 1) -> Tuple[Any, List[Any]]:
+    columns = len(titles) // rows
+    figure = Figure(figsize=(max(width * columns, 6.0), 0.8 + 2.8 * rows), layout="constrained")
     figure.suptitle(title)
-    axes = list(figure.subplots(1, len(titles), squeeze=False)[0])
+    axes = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel, name in zip(axes, titles):
         panel.set_title(name)
     return figure, axes

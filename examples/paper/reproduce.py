@@ -5,12 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from claims import as_table, further_claims, paper_claims
+from claims import as_table, further_claims, long_and_driven_claims, paper_claims
 from results import Results, run_all
 
 
 def judge(results: Results, folder: Path) -> int:
-    from_paper, further = paper_claims(results), further_claims(results)
+    from_paper = paper_claims(results)
+    further = further_claims(results) + long_and_driven_claims(results)
     text = as_table(further, "Target") + "\n\n" + as_table(from_paper, "The paper") + "\n"
     (folder / "claims.md").write_text(text, encoding="utf-8")
     print("\n" + text)

@@ -10,6 +10,11 @@ constexpr real kHistoryRows = 1000;
 Integrator start(const Study& study, const std::string& table, const std::string& method, real h) {
   Integrator run(*study.problem, {problems::FrontEnd::stepper, table, h, method_of(method)});
   if (!is_root()) RFRKSetErrFile(run.rf(), nullptr);
+  if (method == "unguarded") {
+    problems::check(RFRKSetSafeguard(run.rf(), 0));
+    // Its skipped steps are expected, and the table counts them.
+    RFRKSetErrFile(run.rf(), nullptr);
+  }
   if (study.hold) study.hold(run.rf());
   return run;
 }
@@ -80,7 +85,7 @@ std::vector<real> true_solution(const Study& study) {
 }
 
 /// Writes the largest error of an entry for each step size, and returns that of the first.
-double convergence(const Study& study, const std::vector<real>& truth, Csv::Row row, Csv& csv) {
+double convergence(const Study& study, std::vector<real> truth, Csv::Row row, Csv& csv) {
   row["study"] = "convergence";
   row["t"] = study.convergence_time;
   double first = 0;
@@ -88,10 +93,17 @@ double convergence(const Study& study, const std::vector<real>& truth, Csv::Row 
     const real h = std::ldexp(study.convergence_step, -halving);
     Integrator run =
         start(study, std::get<std::string>(row["table"]), std::get<std::string>(row["method"]), h);
-    march(run, study.convergence_time, study.name);
     real error = 0;
-    for (std::size_t i = 0; i < truth.size(); ++i)
-      error = std::max(error, std::abs(run.u()[i] - truth[i]));
+    const auto compare = [&] {
+      for (std::size_t i = 0; i < truth.size(); ++i)
+        error = std::max(error, std::abs(run.u()[i] - truth[i]));
+    };
+    march(run, study.convergence_time, study.name, [&] {
+      if (!study.error_over_run) return;
+      study.exact(run.t(), truth.data());
+      compare();
+    });
+    compare();
     error = study.problem->partition().max(error);
     if (halving == 0) first = error;
     row["h"] = h;
@@ -104,7 +116,7 @@ double convergence(const Study& study, const std::vector<real>& truth, Csv::Row 
 void run_study(const Options& options, const Study& study, Csv& csv) {
   if (is_root()) {
     std::printf(
-        "\n%s, h = %g, to t = %g; the error is that of h = %g at t = %g\n%-24s %-7s %22s %8s "
+        "\n%s, h = %g, to t = %g; the error is that of h = %g at t = %g\n%-24s %-9s %22s %8s "
         "%12s\n",
         study.name.c_str(), study.step, study.end_time, study.convergence_step,
         study.convergence_time, "table", "method", ("largest " + study.quantities[0].name).c_str(),
@@ -119,7 +131,7 @@ void run_study(const Options& options, const Study& study, Csv& csv) {
       const double largest = history(study, run, row, csv);
       const double error = convergence(study, truth, row, csv);
       if (!is_root()) continue;
-      std::printf("%-24s %-7s %22.2e %8ld %12.2e\n", table.c_str(), method.c_str(), largest,
+      std::printf("%-24s %-9s %22.2e %8ld %12.2e\n", table.c_str(), method.c_str(), largest,
                   run.skipped(), error);
     }
   }

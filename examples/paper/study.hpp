@@ -53,6 +53,9 @@ struct Study {
 
   /// Writes the true solution at a time. Without it, a far finer run stands in.
   std::function<void(real, real*)> exact;
+
+  /// The error is the largest of any step, not that at the end. It needs `exact`.
+  bool error_over_run = false;
 };
 
 /// The extremes of a run.
