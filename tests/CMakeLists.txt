@@ -7,7 +7,8 @@ endif()
 find_package(Threads REQUIRED)
 include(GoogleTest)
 
-add_library(rfrk_test_support STATIC support/checks.cpp support/modules.cpp support/suite.cpp support/trajectory.cpp support/vectors.cpp)
+add_library(rfrk_test_support STATIC support/checks.cpp support/modules.cpp support/own_loop.cpp
+            support/suite.cpp support/systems.cpp support/trajectory.cpp support/vectors.cpp)
 target_include_directories(rfrk_test_support PUBLIC .)
 # An unbraced "if (...) EXPECT_..." is safe, since the macros end in an else of their own.
 target_compile_options(rfrk_test_support PUBLIC -Wno-dangling-else)
@@ -58,12 +59,19 @@ rfrk_add_suite(arkode_tests
   step_hook_test.cpp
   sun_stepper_test.cpp)
 
+rfrk_add_suite(accuracy_tests
+  adaptive_test.cpp
+  directions_test.cpp
+  loop_test.cpp
+  rate_test.cpp
+  safeguard_test.cpp)
+
 # It replaces malloc, so it is a program of its own.
 rfrk_add_suite(allocation_tests allocation_test.cpp)
 
 # These reach below the public interface, so they link the library's objects.
-rfrk_add_suite(internal_tests kernels_test.cpp replay_test.cpp replay_step_hook_test.cpp $<TARGET_OBJECTS:rfrk>
-               ${RFRK_KERNEL_OBJECTS})
+rfrk_add_suite(internal_tests choice_test.cpp kernels_test.cpp replay_test.cpp
+               replay_step_hook_test.cpp $<TARGET_OBJECTS:rfrk> ${RFRK_KERNEL_OBJECTS})
 
 find_package(Python3 COMPONENTS Interpreter)
 if(Python3_FOUND)

@@ -19,15 +19,21 @@ real turn_of(const EndMover::Gram& gram) {
   return lengths > 0 ? product / std::copysign(lengths, gram[packed(0, 0)]) : 1;
 }
 
-bool is_usable(const EndMover::Found& found) {
-  return found.length && is_explainable(found.own, found.step, found.bend);
-}
-
 }  // namespace
+
+/// What steps have left behind is no more explainable than they were, unless there is a target.
+bool EndStep::is_usable(const Step& step, const EndMover::Found& found,
+                        const Ledger& ledger) const {
+  if (!found.length || step.barred) return false;
+  const bool any_debt = ledger.targeted() || settings_.rate != nullptr || kept_.waited == 0;
+  const real per_step = any_debt ? 0 : *found.length / static_cast<real>(2 * kept_.waited);
+  return is_explainable(std::max(found.own, per_step), found.step, found.bend);
+}
 
 Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover::Found& found,
                         Choice choice, Memory& memory) {
   Outcome outcome{choice};
+  pending_.waited = choice == Choice::skipped ? kept_.waited + 1 : 0;
   const bool turning = !step.adaptive && turns(turn_of(reading.gram));
   if (choice == Choice::corrected) {
     mover_->take(memory.ledger);
@@ -36,10 +42,9 @@ Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover
     if (found.own > kSizeable * found.step) {
       outcome.strain = found.inward ? Strain::gain : Strain::loss;
     }
-    // Far past the limit a mode can turn by nearly a whole circle, but then it gains all the more.
-    const real part = found.own / (found.step + kTiny);
-    const bool wild = turning ? 1000 * part > 1 : !step.adaptive && 2 * part > 1;
-    if (wild && found.inward) outcome.strain = Strain::growth;
+    // A growing mode turns sharply, or it has gone so far round that it gains most of the step.
+    const real least_share = turning ? real(0.001) : step.adaptive ? 1 : real(0.3);
+    if (found.inward && found.own > least_share * found.step) outcome.strain = Strain::growth;
     return outcome;
   }
   mover_->leave();
@@ -60,7 +65,7 @@ Outcome EndStep::hold(const Step& step, const Reading& reading, Memory& memory) 
   const EndMover::Found found = mover_->seek(memory.ledger, 0);
   Facts facts;
   facts.negligible = found.negligible;
-  if (is_usable(found) && !step.barred) facts.usual = found.length;
+  if (is_usable(step, found, memory.ledger)) facts.usual = found.length;
   return settle(step, reading, found, choose(facts), memory);
 }
 
@@ -87,7 +92,7 @@ Outcome EndStep::follow_rate(const Step& step, const Reading& reading, Memory& m
   const real aim = capped ? carried : rate.physics;
   EndMover::Found found;
   if (certain || facts.reversed) found = mover_->seek(ledger, aim);
-  if (is_usable(found) && !step.barred) facts.usual = found.length;
+  if (is_usable(step, found, ledger)) facts.usual = found.length;
   facts.negligible = found.negligible || std::abs(excess) <= 4 * mover_->round_off(0);
   facts.suspect =
       facts.usual ? found.amplified || found.own > kSizeable * found.step : !facts.negligible;

@@ -72,12 +72,20 @@ class EnergyMover final : public EndMover {
   }
 
   /// The increment between the two ends must be free of the loan.
-  void commit() override {
+  void commit(bool joined) override {
     const real repaid = std::exchange(loan_, 0);
     if (scaling_ == 0 || settings_.along_gradients) return;
-    if (repaid != 0) return N_VScale(1 - repaid, trail_.before(), trail_.before());
-    loan_ = scaling_ / (1 + scaling_);
-    N_VLinearSum(loan_, trail_.last(), 1, trail_.before(), trail_.before());
+    N_Vector before = trail_.before();
+    if (repaid == 0) {
+      loan_ = scaling_ / (1 + scaling_);
+      return N_VLinearSum(loan_, trail_.last(), 1, before, before);
+    }
+    if (joined) return N_VLinearSum(-repaid, trail_.spare(), 1, before, before);
+    // Two steps' moves could cancel the bend, so this solves take()'s formula for d1.
+    const real share = 1 / (1 + x_[0] + x_[1]);
+    const real old = x_[1] * ends_.ratio;
+    N_VLinearSum(share * (1 - old), before, share * old, trail_.spare(), before);
+    N_VLinearSum(1 - share / (1 - repaid), trail_.last(), 1, before, before);
   }
 
   void forget(Trail::Jump jump) override {

@@ -74,6 +74,9 @@ class FunctionalMover final : public EndMover {
     found.bend = directions_.count > 1 ? length_of(gram_[packed(1, 1)]) : found.step;
     if (!solve(physics)) return found;
     const NewtonSystem& system = search_.system();
+    for (int i = 0; i < count(); ++i) {
+      excesses_[i] = ledger.excess(i, search_.base_values()[i], physics);
+    }
     const real share = system.merit(defects_.data()) / (system.merit(excesses_.data()) + kTiny);
     found.length = search_.length();
     found.own = share < 1 ? share * *found.length : *found.length;
@@ -93,7 +96,7 @@ class FunctionalMover final : public EndMover {
     space_.combine(trail_.spare(), y_);
   }
 
-  void commit() override {
+  void commit(bool /*joined*/) override {
     increments_.commit();
     if (deal_ == Deal::repays) owes_ = false;
     if (deal_ != Deal::borrows) return;

@@ -50,8 +50,8 @@ class EndMover {
   /// Copies y there as it is.
   virtual void leave() = 0;
 
-  /// Follows the trail's advance().
-  virtual void commit() = 0;
+  /// Follows the trail's advance(), with what that returned.
+  virtual void commit(bool joined) = 0;
 
   /// The application has replaced the state.
   virtual void forget(Trail::Jump jump) = 0;
@@ -66,9 +66,9 @@ std::unique_ptr<EndMover> make_functional_mover(Space& space, Trail& trail,
                                                 N_Vector like);
 
 /// A first step has only its own increment, nearly a tangent. It serves for the step's own defect,
-/// if the move stays within half of it.
+/// if the move is a small part of it, which from rest or at order 1 it is not.
 inline bool increment_serves(real length, real step, real defect, real carried, real noise) {
-  return 2 * length <= step && std::abs(carried) <= std::abs(defect) + 256 * noise;
+  return 16 * length <= step && std::abs(carried) <= std::abs(defect) + 256 * noise;
 }
 
 }  // namespace rfrk::detail

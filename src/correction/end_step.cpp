@@ -211,8 +211,8 @@ void EndStep::follow(N_Vector y) {
 void EndStep::commit() {
   kept_ = pending_;
   if (h_ == 0) return trail_.restart();
-  trail_.advance(h_);
-  if (mover_) mover_->commit();
+  const bool joined = trail_.advance(h_);
+  if (mover_) mover_->commit(joined);
   if (sample_ && mover_) watch_.note(*sample_);
 }
 

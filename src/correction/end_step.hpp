@@ -42,6 +42,7 @@ class EndStep {
   struct Books {
     RateHistory rates;
     real time = 0;         ///< of the last end
+    int waited = 0;        ///< skipped steps in a row
     bool recheck = false;  ///< the last end may have other values than the ledger says
   };
 
@@ -62,6 +63,8 @@ class EndStep {
   bool read(const Step& step, N_Vector y, void* user_data, Memory& kept, Reading& reading);
   void open_ledger(Memory& kept);
   Outcome start_blindly(const Step& step, N_Vector y, Memory& kept);
+  [[nodiscard]] bool is_usable(const Step& step, const EndMover::Found& found,
+                               const Ledger& ledger) const;
   Outcome hold(const Step& step, const Reading& reading, Memory& memory);
   Outcome follow_rate(const Step& step, const Reading& reading, Memory& memory);
   Outcome settle(const Step& step, const Reading& reading, const EndMover::Found& found,

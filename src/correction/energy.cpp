@@ -18,7 +18,7 @@ void EnergyStep::measure(const Step& step, const Memory& memory, bool wary) {
   // The state costs a memory stream, and most steps need only the size of the energy, to tell what
   // round-off is.
   measured_ = wary || !memory.ledger.started() || settings_.conservative || step.may_jump ||
-              settings_.along_gradients ||
+              settings_.along_gradients || (guards() && memory.suspicion.asks_for_gain()) ||
               4 * memory.travelled * memory.travelled >= memory.ledger[0].value;
   Alarms alarms = step.alarms;
   sums_ = space_.sums(scheme_, step.vectors, measured_, step.scratch, alarms);
@@ -58,8 +58,9 @@ real EnergyStep::change_by(real epsilon, const Step& step) const {
 }
 
 EnergyStep::Usual EnergyStep::usual_move(const Step& step, const Balance& balance,
-                                         real carried) const {
+                                         const Memory& memory) const {
   const real h = step.h;
+  const real carried = memory.ledger[0].carried;
   const auto& [start, physics, defect, size, noise, debt] = balance;
   const bool radial = settings_.along_gradients;
   Usual usual;
@@ -85,6 +86,7 @@ EnergyStep::Usual EnergyStep::usual_move(const Step& step, const Balance& balanc
     return {std::nullopt, {}, true};
 
   usual.signs = {move->length, line.per_change(move->x), 2 * length_of(size)};
+  if (memory.suspicion.asks_for_gain() && !settings_.conservative) usual.signs.gain = physics;
   usual.signs.describe_slope(scheme_, h, radial ? 0 : sums_.alpha, radial ? 0 : sums_.bk, sums_.bb);
   return usual;
 }
@@ -122,7 +124,7 @@ Outcome EnergyStep::decide(const Step& step, Memory& memory) {
     ledger.close(0, 1, 0);
     return {Choice::idle};
   }
-  const Usual usual = usual_move(step, balance, ledger[0].carried);
+  const Usual usual = usual_move(step, balance, memory);
   Facts facts;
   if (usual.move) facts.usual = usual.move->length;
   facts.negligible = usual.negligible;
@@ -135,10 +137,7 @@ Outcome EnergyStep::decide(const Step& step, Memory& memory) {
       survey(step);
       return decide(step, memory);
     }
-    closer = look_closer(step, balance, ledger[0].carried, facts);
-    if (usual.move) level = memory.suspicion.review(usual.signs, 2 * projection_.radius());
-    facts.suspect = level > 1;
-    if (facts.suspect) wait_with_round_off(balance, ledger[0].carried, facts);
+    closer = guard(step, balance, usual, memory, level, facts);
   }
 
   const Choice choice = choose(facts);
@@ -148,22 +147,14 @@ Outcome EnergyStep::decide(const Step& step, Memory& memory) {
   outcome.cause = facts.reversed ? kNoMonotoneCorrection : usual.cause;
   outcome.physical = !settings_.conservative && rivals_defect(balance.physics, balance.defect);
   if (choice == Choice::left_alone && !closer.carries) ledger.close(0, ledger[0].value, 0);
-  if (choice == Choice::redirected && closer.shortest) {
-    const Move& move = *closer.shortest;
-    outcome.along = projection_.coefficients(move.x);
-    for (int j = 0; j < scheme_.size(); ++j) {
-      outcome.epsilon = std::max(outcome.epsilon, std::abs(outcome.along[j] / step.h));
-    }
-    ledger.close(0, ledger[0].value + closer.line.change(move.x), move.carried);
-    memory.travelled += move.length;
-  }
+  if (choice == Choice::redirected) redirect(step, closer, outcome, memory);
+
   const bool is_shortest = choice == Choice::redirected || outcome.factor;
-  if (memory.suspicion.hides_growth(closer.strained, closer.fan.longest, is_shortest,
-                                    usual.move && !outcome.factor) &&
-      outcome.moves()) {
+  const bool hides = memory.suspicion.hides_growth(closer.strained, closer.fan.longest, is_shortest,
+                                                   usual.move && !outcome.factor);
+  if (outcome.moves() && (hides || (outcome.factor && closer.strained && facts.unstable))) {
     outcome.strain = Strain::growth;
   }
-  if (outcome.factor && closer.strained && facts.unstable) outcome.strain = Strain::growth;
   memory.suspicion.note(usual.signs, level);
   return outcome;
 }

@@ -58,8 +58,12 @@ class EnergyStep {
   void survey(const Step& step);
   Balance open(const Step& step, Memory& memory) const;
   [[nodiscard]] real change_by(real epsilon, const Step& step) const;
-  [[nodiscard]] Usual usual_move(const Step& step, const Balance& balance, real carried) const;
+  [[nodiscard]] Usual usual_move(const Step& step, const Balance& balance,
+                                 const Memory& memory) const;
   [[nodiscard]] Physics stage_physics(const Step& step) const;
+  Closer guard(const Step& step, const Balance& balance, const Usual& usual, Memory& memory,
+               real& level, Facts& facts);
+  void redirect(const Step& step, const Closer& closer, Outcome& outcome, Memory& memory);
   Closer look_closer(const Step& step, const Balance& balance, real carried, Facts& facts);
   static void wait_with_round_off(const Balance& balance, real carried, Facts& facts);
   Outcome close(const Step& step, const Balance& balance, const std::optional<Move>& move,

@@ -63,8 +63,8 @@ EnergyStep::Closer EnergyStep::look_closer(const Step& step, const Balance& bala
   facts.reversed = stages.losses > blur && stages.gains <= blur && physics + defect > blur;
   closer.carries = gross <= 64 * noise;
   if (closer.carries) facts.defect += carried;
-  facts.unstable = is_unstable(fan, fan.longest * fan.longest / 4, 2 * radius,
-                               closer.strained && !rivals_defect(facts.physics, defect));
+  judge_stability(fan, fan.longest * fan.longest / 4, 2 * radius, closer.strained, step.adaptive,
+                  facts);
   return closer;
 }
 
@@ -79,6 +79,31 @@ void EnergyStep::wait_with_round_off(const Balance& balance, real carried, Facts
       length->reset();
     }
   }
+}
+
+/// Completes the facts, and revises the level of suspicion.
+EnergyStep::Closer EnergyStep::guard(const Step& step, const Balance& balance, const Usual& usual,
+                                     Memory& memory, real& level, Facts& facts) {
+  const real carried = memory.ledger[0].carried;
+  const Closer closer = look_closer(step, balance, carried, facts);
+  if (usual.move) {
+    level = memory.suspicion.review(usual.signs, 2 * projection_.radius(), facts.physics);
+  }
+  facts.suspect = level > 1;
+  if (facts.suspect) wait_with_round_off(balance, carried, facts);
+  return closer;
+}
+
+/// Adds the shortest move to a step that has been closed without one.
+void EnergyStep::redirect(const Step& step, const Closer& closer, Outcome& outcome,
+                          Memory& memory) {
+  const Move move = closer.shortest.value_or(Move());
+  outcome.along = projection_.coefficients(move.x);
+  for (int j = 0; j < scheme_.size(); ++j) {
+    outcome.epsilon = std::max(outcome.epsilon, std::abs(outcome.along[j] / step.h));
+  }
+  memory.ledger.close(0, memory.ledger[0].value + closer.line.change(move.x), move.carried);
+  memory.travelled += move.length;
 }
 
 }  // namespace rfrk::detail

@@ -27,6 +27,7 @@ bool FunctionalStep::guard_entropy(const Step& step, const Base& base,
   signs.length = facts.usual.value_or(0);
   signs.per_change = signs.length / (std::abs(excess) + kTiny);
   signs.gradient = system.gradient(0);
+  if (memory.suspicion.asks_for_gain()) signs.gain = base.growth.physics;
   // B is about the slope at the middle of the step.
   const real shift = (real(0.5) - scheme_.c(middle_)) / scheme_.k_moment();
   const real kb = k_gram_[packed(2, 0)] + shift * k_gram_[0];
@@ -39,17 +40,16 @@ bool FunctionalStep::guard_entropy(const Step& step, const Base& base,
     usual_ = search_.point();
     const bool inside = search_.aim(form_slopes(step, base.state));
     const real visible = inside ? system.visible_gradient() : 0;
-    if (facts.usual) level = memory.suspicion.review(signs, visible);
-    facts.suspect = level > 1;
     weigh_physics(base, memory, facts);
+    if (facts.usual) level = memory.suspicion.review(signs, visible, facts.physics);
+    facts.suspect = level > 1;
 
     const real gain = facts.defect + base.growth.physics;
     const real tangent = step.h * dot(search_.derivatives(), scheme_.b(), scheme_.size());
     const real bulge = std::max(std::abs(tangent - gain), std::abs(facts.defect));
     const bool strained =
         turns(fan_.cosine) && !step.adaptive && facts.defect * (tangent - gain) > 0;
-    facts.unstable =
-        is_unstable(fan_, bulge, visible, strained && !rivals_defect(facts.physics, facts.defect));
+    judge_stability(fan_, bulge, visible, strained, step.adaptive, facts);
 
     const bool wanted = facts.suspect && !is_better_left(facts) && !facts.unstable && !step.barred;
     // A held entropy that the problem changes must not be held by force.
@@ -67,14 +67,18 @@ bool FunctionalStep::guard_entropy(const Step& step, const Base& base,
 }
 
 /// For a move that is the shortest already. Returns whether it would hide a growing mode.
-bool FunctionalStep::guard_shortest(const Step& step, const Base& base, const Memory& memory,
+bool FunctionalStep::guard_shortest(const Step& step, const Base& base, Memory& memory,
                                     Facts& facts) const {
   if (!settings_.held() && (settings_.safeguard || step.barred)) {
+    weigh_physics(base, memory, facts);
     UsualMove signs;
     signs.length = facts.usual.value_or(0);
+    signs.gradient = search_.system().gradient(0);
+    signs.gain = base.growth.physics;
     signs.step = fan_.longest;
-    facts.suspect = !facts.usual || Suspicion().level(signs) > 1;
-    weigh_physics(base, memory, facts);
+    const real level = memory.suspicion.review(signs, signs.gradient, facts.physics);
+    memory.suspicion.note(signs, level);
+    facts.suspect = !facts.usual || level > 1;
     facts.unstable = turns(fan_.cosine);
   }
   return facts.usual && !step.adaptive && turns(fan_.cosine) && search_.moves_inward() &&

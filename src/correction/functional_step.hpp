@@ -57,7 +57,7 @@ class FunctionalStep {
   void weigh_physics(const Base& base, const Memory& memory, Facts& facts) const;
   bool guard_entropy(const Step& step, const Base& base, const Search::Directions& along_k,
                      Memory& memory, Facts& facts);
-  bool guard_shortest(const Step& step, const Base& base, const Memory& memory, Facts& facts) const;
+  bool guard_shortest(const Step& step, const Base& base, Memory& memory, Facts& facts) const;
 
   Space& space_;
   const Scheme& scheme_;

@@ -58,10 +58,18 @@ RateHistory::Estimate RateHistory::advance(real h, real rate) {
     elapsed_ += h;
     const Integral whole = integrate(elapsed_);
     estimate.physics = whole.value - integral_;
-    estimate.uncertainty = std::abs(whole.last_term);
+    // The terms should fall off steadily. One that falls faster does so by chance.
+    auto& [latest, earlier] = last_terms_;
+    const real expected = latest == 0 && earlier == 0
+                              ? std::abs(whole.value) / 16
+                              : latest * std::min(real(1), latest / (earlier + kTiny));
+    earlier = latest == 0 ? std::abs(whole.value) : latest;
+    latest = std::abs(whole.last_term);
+    estimate.uncertainty = std::max(latest, expected);
     integral_ = whole.value;
     const bool covered = std::abs(times_[count_ - 1] + elapsed_) <= std::abs(h);
     estimate.provisional = starting_ = count_ < kNodes && covered;
+    uncertainties_[0] = latest;
     return estimate;
   }
   const Integral step = integrate(h);

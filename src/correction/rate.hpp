@@ -42,8 +42,9 @@ class RateHistory {
   int count_ = 0;
 
   bool starting_ = true;
-  real elapsed_ = 0;   ///< since the start
-  real integral_ = 0;  ///< over that time
+  real elapsed_ = 0;                  ///< since the start
+  real integral_ = 0;                 ///< over that time
+  std::array<real, 2> last_terms_{};  ///< of that integral and of the one before
 
   std::array<real, 4> uncertainties_{};  ///< of the last steps
 };

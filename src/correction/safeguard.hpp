@@ -2,6 +2,7 @@
 // the reasons.
 #pragma once
 
+#include "correction/choice.hpp"
 #include "method/scheme.hpp"
 
 namespace rfrk::detail {
@@ -11,6 +12,7 @@ struct UsualMove {
   real length = 0;
   real per_change = 0;  ///< its length for each unit of the quantity that it takes back
   real gradient = 0;    ///< the length of the quantity's gradient; 1 / this is the least per_change
+  real gain = 0;        ///< the problem's own in the step, if Suspicion asks for it
   real step = 0;        ///< |h B|
   real h = 0;
   real change = 0;  ///< |h f'| / |f|
@@ -26,10 +28,17 @@ class Suspicion {
   /// Above 1, the move is suspect.
   [[nodiscard]] real level(const UsualMove& move) const;
 
-  /// The level once the gradient's part in the span of the slopes is known. A wave on a large
-  /// background sees little of the gradient, so no move is much shorter than the paper's. That
-  /// excuses such moves for some steps.
-  real review(UsualMove move, real visible_gradient);
+  /// Whether this step's gain should be measured, to find out if the problem is driven.
+  [[nodiscard]] bool asks_for_gain() const { return steps_ % kGainPeriod == 0; }
+
+  /// The level once the gradient's part in the span of the slopes is known, and the physics.
+  ///
+  /// While the physics is weak, a wave on a large background sees little of the gradient, so no
+  /// move is much shorter than the paper's. That excuses such moves for some steps.
+  ///
+  /// While it is strong, one suspect step makes the next ones so too. What a driven problem gains
+  /// is a quadrature whose error can be far above the table's own, and a move would pass that on.
+  real review(const UsualMove& move, real visible_gradient, real physics);
 
   /// Ends a step.
   void note(const UsualMove& move, real level);
@@ -46,6 +55,11 @@ class Suspicion {
   bool hides_growth(bool strained, real longest, bool is_shortest, bool has_usual);
 
  private:
+  /// A gain needs the state, which an ordinary step of RFRKStep does not read.
+  static constexpr unsigned kGainPeriod = 8;
+
+  unsigned steps_ = 0;
+  int driven_steps_ = 0;
   real excused_ = 0;  ///< per_change up to this
   int excused_steps_ = 0;
   bool expects_survey_ = false;
@@ -60,6 +74,9 @@ struct Fan {
   real longest = 0;  ///< |h| max |f_i|
   real bend = 0;     ///< |h| max |f_i - f_j|
   real cosine = 1;   ///< the least between two slopes
+
+  /// They leave a line in t by a good part of the bend, as a stiff mode makes them.
+  bool rough = false;
 
   /// They grow within the step, and lie far from any line in t, as no resolved solution's do.
   bool erratic = false;
@@ -76,13 +93,11 @@ Fan fan_of(const Scheme& scheme, const real* gram, real h);
 /// An accurate step turns by far less than 60 degrees, except through a zero of the slope.
 inline bool turns(real cosine) { return cosine < real(0.5); }
 
-/// Tells a step past the stability limit from one through a zero of the slope: it is long beside
-/// the radius of the quantity's level set, or it is erratic while it gains without cause. `bulge`
-/// is by how much the quantity leaves its tangent over the step.
-inline bool is_unstable(const Fan& fan, real bulge, real visible_gradient, bool gains) {
-  const bool is_long = 16 * bulge > visible_gradient * fan.longest;
-  return is_long ? turns(fan.cosine) || fan.erratic : turns(fan.cosine) && fan.erratic && gains;
-}
+/// Tells a step past the stability limit from one through a zero of the slope, once `facts` has the
+/// physics. `bulge` is by how much the quantity leaves its tangent over the step; `strained` is as
+/// in Suspicion::hides_growth().
+void judge_stability(const Fan& fan, real bulge, real visible_gradient, bool strained,
+                     bool adaptive, Facts& facts);
 
 /// Whether an integrator's error can account for a move. Euler's method is off by half the bend
 /// h^2 |u''|, and nothing consistent does much worse; a sloppy implicit solve gets a little more.

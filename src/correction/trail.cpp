@@ -18,13 +18,14 @@ void Trail::allocate(N_Vector like) {
   for (OwnedVector* vector : {&last_, &before_, &spare_}) *vector = space_.backend().create(like);
 }
 
-void Trail::advance(real h) {
-  // A sliver of a step, as before a stop time, is a poor increment. It joins the one before it.
+bool Trail::advance(real h) {
+  // A sliver of a step, as before a stop time, is a poor increment.
   const bool sliver = has_before() && h / span_ > 0 && h / span_ < real(1) / 64;
   if (!sliver) std::swap(before_, last_);
   std::swap(last_, spare_);
   span_ = sliver ? span_ + h : h;
   ends_ = 2;
+  return sliver;
 }
 
 void Trail::restart() {

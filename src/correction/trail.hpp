@@ -30,8 +30,9 @@ class Trail {
     return {y, last(), has_before() ? before() : nullptr, spare(), has_before() ? h / span_ : 0};
   }
 
-  /// Makes the spare vector the last end, reached by a step h.
-  void advance(real h);
+  /// Makes the spare vector the last end, reached by a step h. Returns true if that step joins the
+  /// one before it. The end that is dropped is then in the spare vector.
+  bool advance(real h);
 
   /// Makes it the last end, with none before it.
   void restart();
