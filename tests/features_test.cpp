@@ -95,20 +95,30 @@ TEST_P(Features, AnOutputThatIsCorrectedAfterAResizeTouchesNoFreedSlope) {
   EXPECT_NEAR(problem.energy(run.y()), is_step_hook() ? 1 : interpolated, 1e-14);
 }
 
-TEST_P(Features, InequalityConstraintsStayKept) {
-  constexpr int kCells = 40;
-  std::vector<real> box(kCells, 0);
-  std::fill_n(box.begin() + 10, 5, 1);
-  AdHoc problem(box, [](real, const real* u, real* f) {
-    for (int i = 0; i < kCells; ++i) f[i] = u[(i + kCells - 1) % kCells] - u[i];
-  });
-  Integrator& run = start(problem, 0, "ARKODE_ZONNEVELD_5_3_4");
-  const RFRKRateFn loss = [](real, N_Vector y, real* rate, void*) {
+/// Upwind advection of a box, which stays positive.
+struct Box : AdHoc {
+  static constexpr int kCells = 40;
+  Box()
+      : AdHoc(shape(), [](real, const real* u, real* f) {
+          for (int i = 0; i < kCells; ++i) f[i] = u[(i + kCells - 1) % kCells] - u[i];
+        }) {}
+
+  static std::vector<real> shape() {
+    std::vector<real> u(kCells, 0);
+    std::fill_n(u.begin() + 10, 5, 1);
+    return u;
+  }
+  static int loss(real /*t*/, N_Vector y, real* rate, void* /*user_data*/) {
     *rate = 0;
     for (int i = 0; i < kCells; ++i) *rate -= std::pow(data(y)[i] - data(y)[(i + 1) % kCells], 2);
     return 0;
-  };
-  if (is_step_hook()) ASSERT_EQ(RFRKSetRateFn(rf, loss), 0);
+  }
+};
+
+TEST_P(Features, InequalityConstraintsStayKept) {
+  Box problem;
+  Integrator& run = start(problem, 0, "ARKODE_ZONNEVELD_5_3_4");
+  if (is_step_hook()) ASSERT_EQ(RFRKSetRateFn(rf, Box::loss), 0);
   const Vector not_negative(N_VClone(run.y()));
   N_VConst(1, not_negative);
   ASSERT_EQ(ERK(SetConstraints, run.memory(), not_negative), 0);
@@ -117,6 +127,36 @@ TEST_P(Features, InequalityConstraintsStayKept) {
     ASSERT_EQ(run.step(), 0) << messages.text();
     ASSERT_GE(N_VMin(run.y()), 0) << run.t();
   }
+}
+
+TEST_P(Features, ConstraintsThatArkodeHasNeverHadToEnforceStayKeptToo) {
+  // Beside an oscillator, an entry that is nearly zero where the move has a share of it: its slope
+  // varies within each step, or it comes down in the third.
+  constexpr real kStep = 0.5;
+  const real height = is_step_hook() ? 1e-6 * kStep * 4 / 6 : 0;
+  AdHoc problem({1, 0, height + 1e-13}, [](real time, const real* u, real* f) {
+    f[0] = -u[1] / (u[0] * u[0] + u[1] * u[1]);
+    f[1] = u[0] / (u[0] * u[0] + u[1] * u[1]);
+    const real descent = time == 2.5 * kStep ? -1 : 0;
+    f[2] = 1e-6 * (is_step_hook() ? descent : std::cos(kPi * time / kStep));
+  });
+  const auto lowest = [&](bool constrained) {
+    Integrator& run = start(problem, kStep);
+    if (constrained) {
+      check(ERK(SetConstraints, run.memory(), AdHoc({0, 0, 1}, nullptr).state(run.context())));
+    }
+    if (constrained && !rfrk::compat::kPrintsConstraints) {
+      check(ERK(SetMaxNumConstrFails, run.memory(), 11));
+    }
+    real least = 0;
+    for (int n = 0; n < 6; ++n) {
+      EXPECT_EQ(run.step(), 0);
+      least = std::min(least, run.u()[2]);
+    }
+    return least;
+  };
+  EXPECT_LT(lowest(false), 0);
+  EXPECT_EQ(lowest(true), 0);
 }
 
 TEST_P(Features, AnAdaptiveAttemptThatMeetsANanIsOnlyRejected) {
@@ -193,7 +233,7 @@ TEST_P(Features, ALimiterServesUnderTheStepHookPinnedOrAfterTheStep) {
 TEST_P(Features, ArkodesOwnRelaxationIsRefusedByTheStageHookAlone) {
   RigidBody problem;
   Integrator& run = start(problem, 0.1);
-  ASSERT_EQ(ERK(SetRelaxFn, run.memory(), Problem::value_fn<0>, Problem::gradient_fn<0>), 0);
+  ASSERT_EQ(ERK(SetRelaxFn, run.memory(), Problem::value_fn<1>, Problem::gradient_fn<1>), 0);
   if (!is_step_hook()) {
     EXPECT_TRUE(failed(run.step(), rf, RFRK_BAD_STAGES, "relaxation"));
     ASSERT_EQ(ERK(SetRelaxFn, run.memory(), nullptr, nullptr), 0);

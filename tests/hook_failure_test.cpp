@@ -127,6 +127,17 @@ TEST_P(HookFailure, AStageFunctionThatOnlyLooksIsWelcome) {
   EXPECT_LE(drift(), 1e-14);
 }
 
+TEST_P(HookFailure, AResizeBeforeAReInitServes) {
+  ASSERT_EQ(attach(), 0);
+  ASSERT_EQ(evolve(1), 0);
+  problem.initial(data(y));
+  ASSERT_EQ(HOST(Resize, mem, y, 1, 0, nullptr, nullptr), 0);
+  ASSERT_EQ(RFRKReInit(rf, Problem::rhs, 0, y), 0);
+  ASSERT_EQ(evolve(1), 0);
+  EXPECT_LE(drift(), 1e-14);
+  EXPECT_NEAR(data(y)[0], std::cos(1.0), 1e-4);
+}
+
 TEST_P(HookFailure, RelaxationIsRefused) {
   ASSERT_EQ(attach(), 0);
   EXPECT_TRUE(refused(RFRKSetMethod(rf, RFRK_RELAXATION), ARK_ILL_INPUT, "use RFRKStep"));

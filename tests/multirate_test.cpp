@@ -180,6 +180,18 @@ TEST_F(MultirateRun, AFastStepPastTheStabilityLimitEndsTheRun) {
       failed(run.advance_to(10, y), inner_correction(run), RFRK_NO_CORRECTION, "stability"));
 }
 
+TEST_F(MultirateRun, AStopTimeBelongsOnMriStepAndNotOnTheInnerStepper) {
+  Multirate run = start();
+  ASSERT_EQ(RFRKStepSetStopTime(run.rfrk_fast, 0.001), 0);
+  EXPECT_TRUE(failed(run.advance_to(0.1, y), inner_correction(run), ARK_ILL_INPUT, "on MRIStep"));
+  ASSERT_EQ(RFRK_ARKODE(MRIStep, Reset)(run.slow, 0, y), 0);
+  ASSERT_EQ(run.advance_to(0.001, y), ARK_TSTOP_RETURN);
+  EXPECT_EQ(run.t, 0.001);
+  const std::vector<real> stopped = state();
+  ASSERT_GE(start().advance_to(0.001, y), 0);
+  EXPECT_EQ(state(), stopped);
+}
+
 TEST_F(MultirateRun, PinningRelaxationAndInvariantsAreRefusedUnderForcing) {
   const Multirate run = start();
   RFRK rf = inner_correction(run);
@@ -363,6 +375,20 @@ TEST_F(MultirateHook, AnImplicitSlowPartIsRefusedBeforeAnyStep) {
   }
   EXPECT_THAT(RFRKGetLastMessage(), testing::HasSubstr("implicit part"));
   EXPECT_EQ(drift(), 0);
+}
+
+TEST_F(MultirateHook, AnInnerStepperServesOneHookAtATime) {
+  Multirate run = start();
+  RFRK rf = nullptr;
+  const auto attach = [&] {
+    return RFRKAttachMRIStep(run.slow, setup.slow_explicit, run.rfrk_fast, 0, y, &rf);
+  };
+  EXPECT_TRUE(refused(attach(), ARK_ILL_INPUT, "free that one first"));
+  run.hook = {};
+  ASSERT_EQ(attach(), 0);
+  run.hook = Hook(rf);
+  ASSERT_GE(run.advance_to(0.2, y), 0);
+  EXPECT_LE(drift(), 1e-13);
 }
 
 TEST_F(MultirateHook, AStepperThatIsNotTheInnerOneIsRefused) {

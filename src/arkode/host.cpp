@@ -63,8 +63,11 @@ std::optional<real> Host::stop_time() const {
 }
 
 bool Host::declares_constraints() const {
-  if (!compat::kPrintsConstraints || module_->get_constraint_failures == nullptr) return false;
-  return dump().number("constraintsSet = ").value_or(1) != 0;
+  if (module_->get_constraint_failures == nullptr) return false;
+  if (compat::kPrintsConstraints) return dump().number("constraintsSet = ").value_or(1) != 0;
+  // Only an application with constraints has a reason to change their limit.
+  constexpr real kDefaultLimit = 10;
+  return dump().number("maxconstrfails = ").value_or(kDefaultLimit) != kDefaultLimit;
 }
 
 int Host::interpolant_degree() const {

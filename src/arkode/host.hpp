@@ -58,7 +58,7 @@ class Host {
   /// Whether there has been a ReInit, Reset or Resize since the last step.
   [[nodiscard]] bool starts_anew() const { return dump().required("initsetup = ") != 0; }
 
-  /// Whether ARKODE says that it has inequality constraints. From 7.6 on it does not say.
+  /// Whether ARKODE says that it has inequality constraints. From 7.6 on it can only hint at them.
   [[nodiscard]] bool declares_constraints() const;
 
   /// The degree of the interpolant: 0 if there is none. The integrator must have begun a step.
