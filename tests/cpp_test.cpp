@@ -5,6 +5,7 @@
 
 #include "problems/multirate.hpp"
 #include "support/checks.hpp"
+#include "support/vectors.hpp"
 
 namespace problems {
 namespace {
@@ -234,6 +235,29 @@ TEST_F(Cpp, AStepHookHoldsItsTargetInStepsAndOutputs) {
   hooked.reinit(0, y);
   hooked.evolve(1, y);
   EXPECT_NEAR(N_VDotProd(y, y), 4 * N_VDotProd(start, start), 1e-14);
+}
+
+// A framework wraps its own vector anew for each call.
+TEST_F(Cpp, AnOutputMayBeInAnotherVectorEvenIfThatHidesItsSize) {
+  y = make_vector(VectorKind::opaque, problem, context);
+  static_cast<N_Vector>(y)->ops->nvgetlength = nullptr;
+  const real energy = N_VDotProd(y, y);
+  erk = ErkStep(ERKStepCreate(
+      [](real, N_Vector u, N_Vector f, void*) {
+        const std::vector<real> v = entries_of(u);
+        set_entries(f, {-v[1], v[0], 0});
+        return 0;
+      },
+      0, y, context));
+  check(RFRK_ARKODE(ERKStep, SetFixedStep)(erk, 0.25));
+  rfrk::Hook hooked = rfrk::Hook::on(erk, 0);
+  real t = 0;
+  check(RFRK_ARKODE(ERKStep, Evolve)(erk, 5.1, y, &t, ARK_NORMAL));
+  const Vector output(N_VClone(y));
+  N_VScale(1, y, output);
+  hooked.correct_output(t, output);
+  EXPECT_GT(std::abs(N_VDotProd(y, y) - energy), 1e-9);
+  EXPECT_NEAR(N_VDotProd(output, output), energy, 1e-14);
 }
 
 TEST_F(Cpp, AFailureInArkodesOwnEvolveIsKeptWithItsException) {

@@ -1,5 +1,7 @@
 #include "correction/output.hpp"
 
+#include "support/error.hpp"
+
 namespace rfrk::detail {
 namespace {
 
@@ -13,7 +15,10 @@ Search::Directions OutputMover::measure(const Step& step, N_Vector y, const Cour
   Alarms alarms;
   if (course.ends) {
     space_.prepare_ends(y);
-    space_.ends_gram(*course.ends, gram_.data(), alarms);
+    space_.output_gram(*course.ends, gram_.data(), alarms);
+    if (alarms.has(Alarm::reshaped)) {
+      fail(ARK_ILL_INPUT, "the output has another length or type than the state");
+    }
   } else {
     std::array<N_Vector, kMaxGramSize> vectors{};
     std::copy_n(course.directions.vectors, n, vectors.begin());

@@ -137,6 +137,9 @@ class Space {
   /// any rank finds y resized, all get Alarm::reshaped in its place, and must call bind().
   void ends_gram(const Ends& ends, real* gram, Alarms& alarms);
 
+  /// ends_gram() of an output. That may be in any vector, so a new handle is no sign of a resize.
+  void output_gram(const Ends& ends, real* gram, Alarms& alarms);
+
   /// y += x1 d1 + x2 d2, rounded once, and spare = y.
   void ends_move(const Ends& ends, real x1, real x2);
 

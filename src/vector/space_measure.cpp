@@ -1,6 +1,8 @@
 // The global products of a step, which follow a resize that nobody announced.
 #include <algorithm>
 #include <cstring>
+#include <memory>
+#include <utility>
 
 #include "support/error.hpp"
 #include "vector/space.hpp"
@@ -125,6 +127,13 @@ void Space::ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
   const real bound = std::sqrt(gram[packed(0, 0)]) * std::sqrt(gram[packed(1, 1)]);
   real& mixed = gram[packed(1, 0)];
   if (std::abs(mixed) > bound) mixed = std::copysign(bound, mixed);
+}
+
+void Space::output_gram(const Ends& ends, real* gram, Alarms& alarms) {
+  const auto restore = [this](const void* model) { model_ = model; };
+  const std::unique_ptr<const void, decltype(restore)> model(std::exchange(model_, ends.y),
+                                                             restore);
+  ends_gram(ends, gram, alarms);
 }
 
 void Space::ends_move(const Ends& ends, real x1, real x2) {
