@@ -1,4 +1,4 @@
-"""The Fortran module and the C++ classes cover rfrk.h. It reads the sources, so it runs anywhere."""
+"""The Fortran module and the C++ classes cover rfrk.h. It reads the sources alone."""
 
 import re
 import unittest
@@ -78,10 +78,12 @@ class Bindings(unittest.TestCase):
     def test_every_constant_has_its_value_in_fortran(self):
         self.assertEqual(dict(re.findall(r":: (RFRK_\w+) = (-?\d+)", FORTRAN)),
                          dict(re.findall(r"#define (RFRK_\w+) \(?(-?\d+)", HEADER)))
-        self.assertCountEqual(map(words, re.findall(r"enumerator :: (.*)", FORTRAN)), ENUMS.values())
+        enumerations = map(words, re.findall(r"enumerator :: (.*)", FORTRAN))
+        self.assertCountEqual(enumerations, ENUMS.values())
 
     def test_every_call_is_made_by_a_fortran_test(self):
-        self.assertEqual(set(CALLS) - set(re.findall(r"\bF(RFRK\w+)\(", read("tests/*.F90"))), set())
+        made = re.findall(r"\bF(RFRK\w+)\(", read("tests/*.F90"))
+        self.assertEqual(set(CALLS) - set(made), set())
 
     def test_every_call_is_behind_a_cpp_member(self):
         code = re.sub(r"//.*", "", read("include/rfrk/cpp/*.hpp"))
