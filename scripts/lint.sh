@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# lint.sh BUILD JOBS: all linters, on the compile commands of a configured build.
+# lint.sh BUILD DEAL_II_BUILD JOBS: all linters, on the compile commands of configured builds.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 files() { git ls-files -co --exclude-standard "$@"; }
@@ -12,6 +12,13 @@ files '*.py' ':!tests' | xargs mypy --cache-dir "$1/mypy"
 echo "shellcheck"
 files '*.sh' dev .ci/run | xargs shellcheck -x
 echo "clang-tidy"
-files '*.c' '*.cpp' | xargs -n 1 -P "$2" clang-tidy --quiet -p "$1" \
+{
+  if [[ -e $2/compile_commands.json || -n ${CI:-} ]]; then
+    printf '%s\0' "-p=$2" examples/deal.II/rotation.cpp
+  else
+    echo "examples/deal.II is left out until ./dev frameworks has run." >&2
+  fi
+  files '*.c' '*.cpp' ':!examples/deal.II' | while read -r file; do printf '%s\0' "-p=$1" "$file"; done
+} | xargs -0 -n 2 -P "$3" clang-tidy --quiet \
   --extra-arg=-Wno-unknown-warning-option 2> >(grep -v ' generated\.$' >&2)
 echo "No findings."
