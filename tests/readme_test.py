@@ -18,6 +18,12 @@ class Manual(unittest.TestCase):
         self.assertEqual(shown, [line for line in source if line in shown])
         self.assertLessEqual({line for line in source if "/* new */" in line}, set(shown))
 
+    def test_the_fortran_page_shows_its_quick_start_with_all_its_new_lines(self):
+        shown = re.search(r"```fortran\n(.*?)```", read("docs/fortran.md"), re.S)[1].splitlines()
+        source = read("examples/quickstart.F90").splitlines()
+        self.assertEqual(shown, [line for line in source if line in shown])
+        self.assertLessEqual({line for line in source if "! new" in line}, set(shown))
+
     def test_the_first_cpp_program_fits_in_30_lines(self):
         self.assertLessEqual(len(read("examples/quickstart.cpp").splitlines()), 30)
 
