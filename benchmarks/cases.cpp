@@ -57,13 +57,11 @@ std::vector<Case> cases() {
   }
   const Names front_ends = Names{"rfrk", "portable"} + also("-fused", {"hook", "step-hook", "erk"});
   const Names unfused = {"rfrk", "portable", "hook", "step-hook", "erk", "erk-fused"};
-  const Names rivals =
-      Names{"pinned", "odeint", "loop", "placed-loop"} + also("-fused", {"relaxation"});
-  const Names stock = {"stock-erk"};
-  std::vector<Case> all = {{"main", "burgers", kSmall, front_ends + rivals + stock}};
+  const Names rivals = Names{"pinned", "odeint", "loop", "placed-loop"} +
+                       also("-fused", {"relaxation", "stock-erk"});
+  std::vector<Case> all = {{"main", "burgers", kSmall, front_ends + rivals}};
   for (const Index size : {kMedium, kLarge}) {
-    all.push_back(
-        {"main", "burgers", size, front_ends + rivals + (size == kMedium ? stock : Names{})});
+    all.push_back({"main", "burgers", size, front_ends + rivals});
     all.push_back({"vectors", "weighted", size, unfused});
     all.push_back({"vectors", "many", size, pair});
 #ifdef RFRK_WITH_MPIPLUSX
@@ -106,7 +104,7 @@ Schedule schedule_of(const Case& spec, int round) {
   const int once = round == 0 ? 1 : 0;
   if (spec.group == "huge") return {once, 1, 2};
   if (spec.group == "other") return {once, 2, 3};
-  return {round % 7 == 0 ? 1 : 0, 4, 8};
+  return {round % 3 == 0 ? 1 : 0, 4, 8};
 }
 
 Task make_task(const Case& spec, long steps, std::unique_ptr<Problem>& owner) {

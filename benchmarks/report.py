@@ -32,6 +32,7 @@ RATIOS = [
     Ratio("RFRKStep / hand-written loop", "rfrk", "loop", 1.15),
     Ratio("RFRKStep / that loop, aligned and in huge pages", "rfrk", "placed-loop"),
     Ratio("RFRKStep, pinned / unpinned", "pinned", "rfrk"),
+    Ratio("Plain ERKStep, default error weights / weights of 1", "stock-erk", "erk"),
     Ratio("Stage hook / plain ERKStep", "hook", "erk", 1.15, 1.4),
     Ratio("Step hook / plain ERKStep", "step-hook", "erk", 1.15, 1.4),
     Ratio("Step hook / plain IMEX ARKStep", "ark-step-hook", "ark", 1.05,

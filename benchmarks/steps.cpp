@@ -42,8 +42,13 @@ class Entrant {
     expect(state, spec.table != kRk4 || std::abs(evaluations - 4) < 1e-9,
            "not four evaluations a step");
     if (contender_->correction() == nullptr) return;
-    // A plain sum over the cells blurs the entropy itself by about this much.
-    const double blur = task_.entropy ? 1e-16 * static_cast<double>(spec.entries) / 3 : 0;
+    // The entropy, and N_VDotProd on the portable path, add their terms one by one. On periodic
+    // data the round-off of such a sum has one sign, and grows with the length.
+    const bool portable = name.rfind("portable", 0) == 0;
+    const double blur = (task_.entropy ? 1e-16 / 3
+                         : portable    ? 1e-18
+                                       : 0) *
+                        static_cast<double>(spec.entries);
     expect(state, drift <= 1e-12 + blur, "the run did not conserve");
     const double guarded = per_step(guarded_steps() - guarded_);
     state.counters["guarded"] = guarded;
