@@ -19,6 +19,6 @@ echo "clang-tidy"
     echo "examples/deal.II is left out until ./dev frameworks has run." >&2
   fi
   files '*.c' '*.cpp' ':!examples/deal.II' | while read -r file; do printf '%s\0' "-p=$1" "$file"; done
-} | xargs -0 -n 2 -P "$3" clang-tidy --quiet \
+} | xargs -0 -n 2 -P "$3" clang-tidy --quiet --extra-arg=-Wno-ignored-optimization-argument \
   --extra-arg=-Wno-unknown-warning-option 2> >(grep -v ' generated\.$' >&2)
 echo "No findings."

@@ -15,8 +15,8 @@ class Hook : public Correction {
  public:
   /// The step hook, for any integrator.
   [[nodiscard]] static Hook on(void* arkode_mem, sunrealtype t0, N_Vector y0 = nullptr) {
-    return Hook(nullptr,
-                [&](ARKRhsFn /*none*/, RFRK* rf) { return RFRKAttach(arkode_mem, t0, y0, rf); });
+    return {nullptr,
+            [&](ARKRhsFn /*none*/, RFRK* rf) { return RFRKAttach(arkode_mem, t0, y0, rf); }};
   }
 
   /// The stage hook. `rhs` is the integrator's ARKRhsFn, or a lambda rhs(t, y, ydot) that takes its
