@@ -92,8 +92,9 @@ N_Vector Correction::sign_room(N_Vector like) {
 }
 
 Outcome Correction::solve(const Step& step, void* user_data) {
+  if (!step.constrained) return attempt(step, user_data);
   const Outcome outcome = attempt(step, user_data);
-  if (!step.constrained || !outcome.moves()) return outcome;
+  if (!outcome.moves()) return outcome;
   N_Vector y = step.vectors[scheme_->size()];
   N_Vector moved = sign_room(y);
   apply(step, outcome, moved);

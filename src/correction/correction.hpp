@@ -64,7 +64,7 @@ class Correction {
     pending_.last_step = {step.t, step.h};
   }
   void commit() {
-    std::swap(kept_, pending_);
+    kept_ = pending_;
     if (ends_) ends_->commit();
   }
 

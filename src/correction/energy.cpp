@@ -69,7 +69,7 @@ EnergyStep::Usual EnergyStep::usual_move(const Step& step, const Balance& balanc
   // alpha eps^2 + beta eps + S(b) = 0
   const Line line = radial ? radial_line(balance.end(), defect)
                            : Line{sums_.alpha, sums_.beta, sums_.defect, h, settings_.relaxation()};
-  std::optional<Move>& move = usual.move;
+  Maybe<Move>& move = usual.move;
   if (!step.barred) move = move_along(line, debt, size, std::abs(defect) <= noise);
 
   if (debt.leaking) {
@@ -92,7 +92,7 @@ EnergyStep::Usual EnergyStep::usual_move(const Step& step, const Balance& balanc
 }
 
 /// Enters the usual move, or none, in the ledger.
-Outcome EnergyStep::close(const Step& step, const Balance& balance, const std::optional<Move>& move,
+Outcome EnergyStep::close(const Step& step, const Balance& balance, const Maybe<Move>& move,
                           Memory& memory) const {
   const Move taken = move.value_or(Move{0, 0, memory.ledger[0].carried + balance.defect});
   Outcome outcome;
@@ -116,7 +116,20 @@ Outcome EnergyStep::close(const Step& step, const Balance& balance, const std::o
   return outcome;
 }
 
-Outcome EnergyStep::decide(const Step& step, Memory& memory) {
+/// Most steps have a move that is not suspect, which leaves nothing to choose.
+[[gnu::flatten]] Outcome EnergyStep::decide(const Step& step, Memory& memory) {
+  if (surveyed_ || settings_.along_gradients || settings_.method == RFRK_NONE) {
+    return deliberate(step, memory);
+  }
+  const Balance balance = open(step, memory);
+  const Usual usual = usual_move(step, balance, memory);
+  const real level = memory.suspicion.level(usual.signs);
+  if (!usual.move || (guards() && level > 1)) return deliberate(step, memory);
+  memory.suspicion.note(usual.signs, level);
+  return close(step, balance, usual.move, memory);
+}
+
+[[gnu::noinline]] Outcome EnergyStep::deliberate(const Step& step, Memory& memory) {
   Ledger& ledger = memory.ledger;
   const Balance balance = open(step, memory);
   if (settings_.method == RFRK_NONE) {
@@ -135,7 +148,7 @@ Outcome EnergyStep::decide(const Step& step, Memory& memory) {
   if ((guards() || step.barred) && (level > 1 || surveyed_)) {
     if (!surveyed_) {
       survey(step);
-      return decide(step, memory);
+      return deliberate(step, memory);
     }
     closer = guard(step, balance, usual, memory, level, facts);
   }

@@ -38,7 +38,7 @@ class EnergyStep {
 
   /// The method's own move.
   struct Usual {
-    std::optional<Move> move;
+    Maybe<Move> move;
     UsualMove signs;
     bool negligible = false;
     const char* cause = Outcome().cause;
@@ -46,7 +46,7 @@ class EnergyStep {
 
   /// What the whole Gram matrix adds to the facts.
   struct Closer {
-    std::optional<Move> shortest;
+    Maybe<Move> shortest;
     Line line;
     bool carries = false;  ///< the physics may be noise, so a defect that is left stays owed
     Fan fan;
@@ -56,6 +56,7 @@ class EnergyStep {
   [[nodiscard]] bool guards() const { return settings_.safeguard && !settings_.relaxation(); }
   void check_sums(const Step& step, const Alarms& alarms) const;
   void survey(const Step& step);
+  Outcome deliberate(const Step& step, Memory& memory);
   Balance open(const Step& step, Memory& memory) const;
   [[nodiscard]] real change_by(real epsilon, const Step& step) const;
   [[nodiscard]] Usual usual_move(const Step& step, const Balance& balance,
@@ -66,7 +67,7 @@ class EnergyStep {
   void redirect(const Step& step, const Closer& closer, Outcome& outcome, Memory& memory);
   Closer look_closer(const Step& step, const Balance& balance, real carried, Facts& facts);
   static void wait_with_round_off(const Balance& balance, real carried, Facts& facts);
-  Outcome close(const Step& step, const Balance& balance, const std::optional<Move>& move,
+  Outcome close(const Step& step, const Balance& balance, const Maybe<Move>& move,
                 Memory& memory) const;
 
   Space& space_;

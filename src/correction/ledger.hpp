@@ -24,8 +24,8 @@ struct Debt {
 
 class Ledger {
  public:
-  void resize(int quantities) { accounts_.resize(quantities); }
-  [[nodiscard]] const Account& operator[](int i) const { return accounts_[i]; }
+  void resize(int quantities) { others_.resize(quantities - 1); }
+  [[nodiscard]] const Account& operator[](int i) const { return i == 0 ? first_ : others_[i - 1]; }
 
   [[nodiscard]] bool started() const { return started_; }
   void restart() { started_ = false; }
@@ -38,7 +38,7 @@ class Ledger {
 
   /// By how much `value` is too high after a step in which the problem added `physics`.
   [[nodiscard]] real excess(int i, real value, real physics) const {
-    const Account& account = accounts_[i];
+    const Account& account = (*this)[i];
     return held_ ? value - account.held : (value - account.value) - physics + account.carried;
   }
 
@@ -47,20 +47,55 @@ class Ledger {
 
   /// Ends a step.
   void close(int i, real value, real carried) {
-    accounts_[i].value = value;
-    accounts_[i].carried = carried;
+    account(i).value = value;
+    account(i).carried = carried;
   }
 
  private:
+  /// Every step copies the ledger twice, and the energy's needs no call for that.
+  struct Others : std::vector<Account> {
+    Others() = default;
+    Others(const Others&) = default;
+    Others& operator=(const Others& other) {
+      if (!empty() || !other.empty()) vector::operator=(other);
+      return *this;
+    }
+  };
+
+  Account& account(int i) { return i == 0 ? first_ : others_[i - 1]; }
+
   bool started_ = false;
   bool held_ = false;
   bool targeted_ = false;
-  std::vector<Account> accounts_{1};
+  Account first_;
+  Others others_;
 };
 
 inline real round_off_of(real energy) { return kEps * std::abs(energy) + kTiny; }
 
 /// The change in a quantity with this round-off that only a replaced state explains.
 inline real jump_level(real noise) { return far_beyond_round_off() / kEps * noise; }
+
+inline Debt Ledger::debt(real value, real physics, real defect, real noise) const {
+  const Account& account = first_;
+  Debt debt;
+  debt.owed = account.carried;
+  if (held_) {
+    const real residue = value - account.held - account.carried;
+    debt.leaking = std::abs(residue) > jump_level(noise) && std::abs(physics) > 4 * noise;
+    if (debt.leaking) {
+      debt.owed += residue;
+      return debt;
+    }
+    if (std::abs(residue) > 4 * noise) debt.optional = residue;
+  }
+  const bool off_target = targeted_ && std::abs(debt.owed) > jump_level(noise);
+  if ((std::abs(defect) <= noise && !off_target) || std::abs(debt.owed) <= 8 * noise) {
+    debt.optional += debt.owed;
+    debt.kept = debt.owed;
+    debt.owed = 0;
+  }
+  return debt;
+}
 
 }  // namespace rfrk::detail

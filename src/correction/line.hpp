@@ -3,7 +3,6 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 
 #include "correction/ledger.hpp"
 #include "method/quadratic.hpp"
@@ -28,7 +27,7 @@ struct Line {
   [[nodiscard]] real per_change(real x) const {
     return length_of(a) / (std::abs(scale * (b + a * x)) + kTiny);
   }
-  [[nodiscard]] std::optional<real> root(real repaid) const {
+  [[nodiscard]] Maybe<real> root(real repaid) const {
     const real constant = repaid == 0 ? c : c + repaid / scale / scale;
     return forward ? relaxation_root(a, b, constant) : small_root(a, b, constant);
   }
@@ -55,16 +54,15 @@ inline bool is_lost(const Move& move, bool state_is_rounded, real excess, real e
 }
 
 /// The move that takes back the defect and the debt. `negligible`: the defect is round-off.
-inline std::optional<Move> move_along(const Line& line, const Debt& debt, real energy,
-                                      bool negligible) {
-  const auto root = [&](real repaid) -> std::optional<real> {
-    const std::optional<real> x = line.root(repaid);
+inline Maybe<Move> move_along(const Line& line, const Debt& debt, real energy, bool negligible) {
+  const auto root = [&](real repaid) -> Maybe<real> {
+    const Maybe<real> x = line.root(repaid);
     // At a steady state gamma is noise, and must not move the time.
     return x && line.forward && negligible && std::abs(*x) > real(0.125) ? std::nullopt : x;
   };
-  const std::optional<real> owed = root(debt.owed);
+  const Maybe<real> owed = root(debt.owed);
   if (debt.optional != 0 && (owed || negligible)) {
-    const std::optional<real> all = root(debt.owed + debt.optional);
+    const Maybe<real> all = root(debt.owed + debt.optional);
     if (all && is_gentle(line.distance(*all - owed.value_or(0)), debt.optional, energy)) {
       return Move{*all, line.distance(*all), 0};
     }

@@ -105,7 +105,6 @@ int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
   const int code = call_rhs(t, y, slope, user_data);
   // The initial step estimate and dense output evaluate away from the integrator's own time.
   const bool is_stage = t == host().time();
-  StageLog::Call call{slope, t, true};
   if (code != 0) {
     // The initial step estimate may try again.
     if (!is_stage) return code;
@@ -118,13 +117,13 @@ int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
     return 0;
   }
 
+  StageLog::Call& call = stage_log_.record(slope, t);
   if (looks_for_limiter()) call.rate = local_product(slope, y);
   if (looks_for_forcing(corrected())) {
     call.square = local_product(y, y);
     call.slope_square = local_product(slope, slope);
   }
-  take_entropy_rate(call, y, user_data);
-  stage_log_.record(call);
+  if (correction().has_functionals()) take_entropy_rate(call, y, user_data);
   return 0;
 }
 

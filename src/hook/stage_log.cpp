@@ -1,15 +1,30 @@
 #include "hook/stage_log.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace rfrk::detail {
 
-void StageLog::record(const Call& call) {
-  int at = 0;
-  while (at < size_ && calls_[at].slope != call.slope) ++at;
-  if (at == size_ && size_ < static_cast<int>(calls_.size())) ++size_;
-  for (at = std::min(at, size_ - 1); at > 0; --at) calls_[at] = calls_[at - 1];
-  calls_[0] = call;
+StageLog::Call& StageLog::record(N_Vector slope, real t) {
+  // Each entry moves down by one, as far as the slope's own. In a full log the oldest goes.
+  int index = size_;
+  bool found = false;
+  for (int at = 0; at < size_ && !found; ++at) {
+    std::swap(index, order_[at]);
+    found = calls_[index].slope == slope;
+  }
+  if (!found && size_ < static_cast<int>(calls_.size())) {
+    order_[size_] = index;
+    index = size_++;
+  }
+  order_[0] = index;
+  Call& call = calls_[index];
+  call.slope = slope;
+  call.t = t;
+  call.fresh = true;
+  call.rate = call.square = call.slope_square = std::nullopt;
+  call.attempt = -1;
+  return call;
 }
 
 bool StageLog::fits(const Table& table, const Stages& stages, real end) const {
@@ -29,7 +44,7 @@ std::optional<StageLog::Stages> StageLog::recognise(const Table& table, real kno
   // From 7.7 on, the hook comes before a first-same-as-last table's last stage.
   for (const int count : {table.stages(), table.stages() - 1}) {
     if (count > size_ || (count < table.stages() && !table.fsal())) continue;
-    const Call& first = calls_[count - 1];
+    const Call& first = calls_[order_[count - 1]];
     const Stages stages{count, first.fresh ? first.t : known_start};
     if (fits(table, stages, end)) return stages;
   }

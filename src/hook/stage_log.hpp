@@ -30,7 +30,10 @@ class StageLog {
   };
 
   void clear() { size_ = 0; }
-  void record(const Call& call);
+
+  /// Enters a fresh call, for the caller to complete.
+  Call& record(N_Vector slope, real t);
+
   [[nodiscard]] int fresh_calls() const;
 
   /// Matches the calls with a step of `table` that ends at `end`. The step starts at
@@ -39,7 +42,7 @@ class StageLog {
                                                 real end) const;
 
   [[nodiscard]] const Call& stage(const Stages& stages, int i) const {
-    return calls_[stages.count - 1 - i];
+    return calls_[order_[stages.count - 1 - i]];
   }
 
   /// Ends the step: its calls are no longer fresh.
@@ -49,6 +52,7 @@ class StageLog {
   [[nodiscard]] bool fits(const Table& table, const Stages& stages, real end) const;
 
   std::array<Call, kMaxStages + 1> calls_{};
+  std::array<int, kMaxStages + 1> order_{};  ///< of the calls, the latest first
   int size_ = 0;
 };
 

@@ -21,6 +21,7 @@ Scheme::Scheme(const Table& table, const std::vector<real>& k) : stage_(table.us
     b_.push_back(table.b(i));
     c_.push_back(table.c(i));
     k_.push_back(k[i]);
+    if (b_.back() > 0 && k[i] != 0) harmless_ = std::min(harmless_, b_.back() / std::abs(2 * k[i]));
   }
   k_moment_ = std::inner_product(k_.begin(), k_.end(), c_.begin(), real(0));
   // S(w) = sum w_i w_j G_ij - 2 sum w_i a_ij G_ij, expanded in w = b + epsilon k.
@@ -109,7 +110,7 @@ void Scheme::count_additions() {
   for (const Pairing& pairing : pairings_) extra_additions_ += nonzeros(pairing.partner) - 1;
 }
 
-bool Scheme::keeps_signs(real epsilon) const {
+bool Scheme::keeps_each_sign(real epsilon) const {
   for (int j = 0; j < size(); ++j) {
     if (b_[j] > 0 && b_[j] + epsilon * k_[j] < 0) return false;
   }

@@ -56,7 +56,9 @@ class Scheme {
   [[nodiscard]] real k_moment() const { return k_moment_; }
 
   /// Whether the positive weights among b stay so in b + epsilon k.
-  [[nodiscard]] bool keeps_signs(real epsilon) const;
+  [[nodiscard]] bool keeps_signs(real epsilon) const {
+    return std::abs(epsilon) <= harmless_ || keeps_each_sign(epsilon);
+  }
 
   /// The sums from the packed Gram matrix of the slopes, followed by the state if `with_state`.
   [[nodiscard]] Sums sums(const real* gram, bool with_state) const;
@@ -75,6 +77,7 @@ class Scheme {
   [[nodiscard]] int extra_additions() const { return extra_additions_; }
 
  private:
+  [[nodiscard]] bool keeps_each_sign(real epsilon) const;
   [[nodiscard]] real minor_of(int p, int q) const;
   void find_spans();
   void find_pairings();
@@ -86,6 +89,7 @@ class Scheme {
   std::vector<Sums> shares_;
   std::vector<Span> spans_;
   std::vector<Pairing> pairings_;
+  real harmless_ = 1;  ///< an epsilon that is far from changing a sign
   int extra_additions_ = 0;
 };
 
