@@ -84,7 +84,7 @@ if(RFRK_WITH_FORTRAN)
 endif()
 
 if(RFRK_WITH_MPIPLUSX)
-  rfrk_add_program(mpi_tests mpi_test.cpp mpi_modules_test.cpp reductions_test.cpp)
+  rfrk_add_program(mpi_tests mpi_test.cpp mpi_modules_test.cpp reductions_test.cpp mpi_ends_test.cpp mpi_safeguard_test.cpp)
   target_link_libraries(mpi_tests PRIVATE rfrk_test_support)
   foreach(ranks 1 2 3 4)
     rfrk_add_mpi_test(mpi.ranks_${ranks} ${ranks} mpi_tests)

@@ -4,8 +4,6 @@
 #include <nvector/nvector_parallel.h>
 #include <nvector/nvector_serial.h>
 
-#include <numeric>
-
 #include "support/checks.hpp"
 #include "support/ranks.hpp"
 #include "support/vectors.hpp"
@@ -16,65 +14,12 @@ namespace {
 constexpr std::array<VectorKind, 3> kFrameworks = {
     VectorKind::silent, VectorKind::with_communicator, VectorKind::many_silent};
 
-/// Every rank has entries, with which to speak.
-Partition spread(Index cells) { return Partition::distributed(cells, {3, 2, 1, 5}); }
-
-int sum_over_world(real* numbers, int count, void* /*data*/) {
-  return MPI_Allreduce(MPI_IN_PLACE, numbers, count, MPI_SUNREALTYPE, MPI_SUM, MPI_COMM_WORLD);
-}
-
-int local_dot(N_Vector x, N_Vector y, real* result, void* /*data*/) {
-  const std::vector<real> u = entries_of(x);
-  *result = std::inner_product(u.begin(), u.end(), entries_of(y).begin(), real(0));
-  return 0;
-}
-
-/// Periodic central differences, which conserve u'Mu for any symmetric circulant M.
-struct Transport : Problem {
-  using Problem::Problem;
-
-  /// u with a neighbour's entry at each end.
-  [[nodiscard]] std::vector<real> with_halo(std::vector<real> u) const {
-    if (u.empty()) return u;
-    u.insert(u.begin(), 0);
-    u.push_back(0);
-    partition().exchange(&u[1], &u[u.size() - 2], &u.front(), &u.back(), 1);
-    return u;
-  }
-  void initial(real* u) const override {
-    for (Index i = 0; i < size(); ++i) {
-      const real x = 2 * kPi * (partition().first() + i) / partition().cells();
-      u[i] = std::sin(3 * x) + std::cos(8 * x);
-    }
-  }
-  void slope(real /*t*/, const real* u, real* f) override {
-    const std::vector<real> v = with_halo({u, u + size()});
-    for (Index i = 0; i < size(); ++i) f[i] = (v[i] - v[i + 2]) / 2;
-  }
-};
-
-/// The share of x'My for linear elements of length 1, whose rows sum to 1.
-int local_mass(N_Vector x, N_Vector y, real* result, void* problem) {
-  const std::vector<real> u = entries_of(x);
-  const std::vector<real> v = static_cast<Transport*>(problem)->with_halo(entries_of(y));
-  *result = 0;
-  for (std::size_t i = 0; i < u.size(); ++i) *result += u[i] * (v[i] + 4 * v[i + 1] + v[i + 2]) / 6;
-  return 0;
-}
-
 double mass_drift(RunOn& on, Transport& problem, long steps) {
   return largest_drift(on.run, steps, [&] {
     real share = 0;
     local_mass(on.run.y(), on.run.y(), &share, &problem);
     return problem.partition().sum(share);
   });
-}
-
-long reported_reductions(RFRK rf) {
-  const Capture file;
-  EXPECT_EQ(RFRKPrintAllStats(rf, file, SUN_OUTPUTFORMAT_CSV), 0);
-  const std::string text = file.text();
-  return std::stol(text.substr(text.find(',', text.find("Reductions")) + 1));
 }
 
 class Reductions : public EachFrontEnd {

@@ -55,7 +55,10 @@ class Correction {
   /// Moves y, the end of a step, in place.
   Outcome correct_end(const Step& step, N_Vector y, void* user_data);
 
-  /// Between that and commit(): the application has changed the corrected state to y.
+  /// The state from which that step starts.
+  [[nodiscard]] N_Vector last_end() const { return ends_->trail().last(); }
+
+  /// Between correct_end() and commit(): the application has changed the corrected state to y.
   void follow(N_Vector y) { ends_->follow(y); }
 
   /// Applies the skip rule to an outcome, and counts it.

@@ -42,7 +42,8 @@ void EndStep::prepare(N_Vector like) {
   if (!trail_.allocated()) bind(like);
   space_.notice_override(like);
   // The trail has the size that the back end was made for, even if `like` has just been resized.
-  space_.prepare_ends(trail_.spare());
+  // A local product is tried on this vector, so it should hold a state.
+  space_.prepare_ends(trail_.has_last() ? trail_.last() : trail_.spare());
   if (mover_) return;
   for (auto* numbers : {&start_, &defects_, &noise_}) numbers->resize(settings_.quantities());
   watch_.reset(settings_.quantities());

@@ -50,7 +50,11 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
   check_targets();
   // Before the first step since a start, there is nothing to interpolate.
   if (!kept_.last_step || !(kept_.ledger.started() || !settings_.targets.empty())) return;
-  if (!space_.fits(y)) fail(ARK_ILL_INPUT, "the output has another length or type than the state");
+  // Without a reduction only a global product could carry the verdict, and y may not survive that.
+  const bool alike = space_.traits().distributed && id_of(y) == space_.traits().id;
+  if (!(alike ? space_.fits_everywhere(y, y) : space_.fits(y))) {
+    fail(ARK_ILL_INPUT, "the output has another length or type than the state");
+  }
 
   Step step;
   std::tie(step.t, step.h) = *kept_.last_step;

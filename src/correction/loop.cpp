@@ -27,12 +27,14 @@ void Loop::correct(real t, N_Vector y) {
          "time",
          shown(t), shown(time_));
   }
-  if (!correction().space().fits(y)) {
-    fail(ARK_ILL_INPUT,
-         "the state has another length or type than before; RFRKReInit changes that");
-  }
+  const bool fits = correction().space().fits(y);
+  if (!fits && !correction().space().has_peers()) fail_misfit();
+  // The other ranks' shares may fit, so this one goes on to the reduction with a state that does.
+  step.alarms.set(Alarm::misfit, !fits);
   const Busy busy(*this, Activity::stepping);
-  const Outcome outcome = correction().correct_end(step, y, callback_data(nullptr));
+  const Outcome outcome =
+      correction().correct_end(step, fits ? y : correction().last_end(), callback_data(nullptr));
+  if (!fits) fail_misfit();
   correction().judge(outcome, step);
   if (has_postprocess()) {
     postprocess(t, y, nullptr);

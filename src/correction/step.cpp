@@ -12,7 +12,12 @@ void fail_ranks_differ(const char* kind, real t) {
        kind, shown(t));
 }
 
+void fail_misfit() {
+  fail(ARK_ILL_INPUT, "the state has another length or type than before; RFRKReInit changes that");
+}
+
 void raise_alarms(const Alarms& alarms, const Step& step) {
+  if (alarms.has(Alarm::misfit)) fail_misfit();
   if (alarms.has(Alarm::rhs_failed)) {
     if (alarms.rhs_code != 0) fail_rhs(alarms.rhs_code, alarms.rhs_time);
     fail(ARK_RHSFUNC_FAIL, "the right-hand side failed on some rank in the step from t = %g",

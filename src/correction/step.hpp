@@ -128,6 +128,9 @@ void raise_alarms(const Alarms& alarms, const Step& step);
 /// Fails because a callback of this kind returned only its rank's share.
 [[noreturn]] void fail_ranks_differ(const char* kind, real t);
 
+/// Fails because a state does not fit the one before it.
+[[noreturn]] void fail_misfit();
+
 /// Fails because of values that are not finite.
 [[noreturn]] void fail_not_finite(const Step& step);
 

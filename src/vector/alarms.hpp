@@ -14,6 +14,7 @@ enum class Alarm {
   out_of_domain,
   stage_changed,
   reshaped,
+  misfit,  ///< reshaped, where that is the application's mistake
   ranks_differ,
   count
 };

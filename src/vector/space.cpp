@@ -161,6 +161,7 @@ void Space::allocate(N_Vector like, int work, int gram_size, int batch) {
   if (!backend_) {
     const OwnProduct own = own_product(like);
     batched_ = own.batched();
+    calls_local_ = own.local != nullptr;
     auto backend = tuned_ ? make_tuned_backend(own.layout) : make_portable_backend(like, own);
     backend->reserve(gram_size_);
     backend_ = std::move(backend);

@@ -200,8 +200,9 @@ class Space {
   bool weights_fit_ = true;
   bool callback_is_local_ = false;
   bool tuned_ = false;
-  bool batched_ = false;  ///< the back end's own products are this rank's share
-  bool rides_ = false;    ///< global products are the only way to reach other ranks
+  bool batched_ = false;      ///< the back end's own products are this rank's share
+  bool calls_local_ = false;  ///< it takes them with the application's local product
+  bool rides_ = false;        ///< global products are the only way to reach other ranks
 
   std::unique_ptr<Backend> backend_;
   std::vector<OwnedVector> work_;

@@ -54,7 +54,7 @@ bool Space::measure_unless_resized(N_Vector state, real* products, int count, Al
   alarms.set(Alarm::reshaped, resized);
   // If each product is a collective call, the ranks must agree before the first.
   const bool collective =
-      metric().callback != nullptr ? !callback_is_local_ : layout().collectives() > 0;
+      !calls_local_ && (metric().callback != nullptr || layout().collectives() > 0);
   if (silent_resizes_ && traits_.distributed && collective) {
     reduce(state, nullptr, 0, alarms);
     if (alarms.has(Alarm::reshaped)) return false;
@@ -67,7 +67,7 @@ bool Space::measure_unless_resized(N_Vector state, real* products, int count, Al
   } else {
     if (!resized && weights_fit_) {
       measure();
-    } else if (callback_is_local_) {
+    } else if (calls_local_) {
       // A mass matrix's local product exchanges a halo, for which the neighbours are waiting.
       const StandIn stand_in(*backend_, state);
       measure();
