@@ -182,6 +182,10 @@ def driven(rows: Rows) -> Iterator[Claim]:
     yield at_most("u' = sin(t) Ju: drift in energy", "at most 1e-13", drift, 1e-13)
 
 
+def driven_claims(results: Results) -> List[Claim]:
+    return list(driven(results["driven"]))
+
+
 def gain(text: str, rows: Rows, column: str, least: float) -> Claim:
     ours, plain = (rows.where(study="summary", method=method).largest(column)
                    for method in ("step-hook", "plain"))
@@ -210,9 +214,8 @@ def elements(rows: Rows) -> Iterator[Claim]:
     yield gain("Finite elements, order 4: plain error over ours", rows.where(order=4), "error", 0.9)
 
 
-def long_and_driven_claims(results: Results) -> List[Claim]:
-    judges = (driven, soliton, elements)
-    return [claim for judge in judges for claim in judge(results[judge.__name__])]
+def step_hook_claims(results: Results) -> List[Claim]:
+    return [*soliton(results["soliton"]), *elements(results["elements"])]
 
 
 def as_table(claims: List[Claim], source: str) -> str:

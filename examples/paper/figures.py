@@ -178,7 +178,7 @@ def long_run(rows: Rows, title: str, path: Path) -> None:
     history = rows.where(study="history")
     orders = sorted(set(history.column("order")))
     refused = {float(row["order"]) for row in rows.rows if row["study"] == "refused"}
-    titles = [f"order {order:g}" + (", which relaxation refuses" if order in refused else "")
+    titles = [f"order {order:g}" + (", where relaxation is refused" if order in refused else "")
               for order in orders]
     figure, axes = panels(title, titles + [""] * len(orders), rows=2)
     errors = {"error": "error of the state", "energy_error": "error of the energy"}

@@ -5,17 +5,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-from claims import as_table, further_claims, long_and_driven_claims, paper_claims
+from claims import as_table, driven_claims, further_claims, paper_claims, step_hook_claims
 from results import Results, run_all
 
 
 def judge(results: Results, folder: Path) -> int:
     from_paper = paper_claims(results)
-    further = further_claims(results) + long_and_driven_claims(results)
-    text = as_table(further, "Target") + "\n\n" + as_table(from_paper, "The paper") + "\n"
+    further = [further_claims(results), driven_claims(results), step_hook_claims(results)]
+    tables = [as_table(claims, "Target") for claims in further]
+    text = "\n\n".join([*tables, as_table(from_paper, "The paper")]) + "\n"
     (folder / "claims.md").write_text(text, encoding="utf-8")
     print("\n" + text)
-    verdicts = [claim.verdict() for claim in from_paper + further]
+    verdicts = [claim.verdict() for claims in (from_paper, *further) for claim in claims]
     print(f"{verdicts.count('holds')} claims hold, {verdicts.count('differs')} of the paper's "
           f"differ as expected, {verdicts.count('FAILS')} fail.")
     return 1 if "FAILS" in verdicts else 0
