@@ -173,7 +173,7 @@ TEST_P(Safeguard, AGrowingModeIsNotHiddenHoweverSmallItStarts) {
         });
         for (const Tuning& tuning : {Tuning(), Tuning(hold_energy_as_entropy)}) {
           const Trajectory run = trace(problem, with(2 * limit, table), 100, tuning);
-          EXPECT_EQ(run.flag, is_hook() ? ARK_POSTPROCESS_STEP_FAIL : RFRK_NO_CORRECTION)
+          EXPECT_EQ(run.flag, is_hook() ? rfrk::compat::kStepRefused : RFRK_NO_CORRECTION)
               << table << ' ' << amplitude << ' ' << damping;
           EXPECT_THAT(run.messages, testing::HasSubstr("stability limit"));
         }

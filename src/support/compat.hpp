@@ -59,6 +59,13 @@ inline constexpr bool kReusesLastSlope = RFRK_SUNDIALS_SINCE(6, 7);
 /// WriteParameters names the integrator's true module, whichever module the caller believes in.
 inline constexpr bool kNamesItsModule = RFRK_SUNDIALS_SINCE(7, 1);
 
+/// What ARKODE's own Evolve returns when a hook refuses a step.
+#if RFRK_HAVE_POST_STEP_FN
+inline constexpr int kStepRefused = ARK_POSTSTEPFN_FAIL;
+#else
+inline constexpr int kStepRefused = ARK_POSTPROCESS_STEP_FAIL;
+#endif
+
 /// MRIStep has adaptive steps, and tries a shorter one after a recoverable failure inside.
 inline constexpr bool kMriStepAdapts = RFRK_SUNDIALS_SINCE(7, 2);
 
