@@ -15,7 +15,7 @@ struct Stream {
   }
   ~Stream() {
     std::fclose(file);
-    std::free(buffer);
+    std::free(buffer);  // NOLINT(clang-analyzer-unix.Malloc): fclose hands it over, unfreed
   }
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;

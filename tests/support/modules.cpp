@@ -301,7 +301,7 @@ int ModuleRun::reinit(real time) {
 #endif
 }
 
-int ModuleRun::resize() {
+int ModuleRun::resize() const {
   if (inner != nullptr) {
     check((module_.rfrk_inside ? RFRKStepResize : RFRK_ARKODE(ARKStep, Resize))(inner, y, 1, t,
                                                                                 nullptr, nullptr));

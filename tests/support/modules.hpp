@@ -79,7 +79,7 @@ class ModuleRun {
   // The module's own calls, with y for the state.
   int reset(real time);
   int reinit(real time);
-  int resize();
+  [[nodiscard]] int resize() const;
 
   [[nodiscard]] std::vector<real> state() const { return {data(y), data(y) + problem_.size()}; }
 
