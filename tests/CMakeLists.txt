@@ -64,7 +64,8 @@ rfrk_add_suite(accuracy_tests
   directions_test.cpp
   loop_test.cpp
   rate_test.cpp
-  safeguard_test.cpp)
+  safeguard_test.cpp
+  targets_test.cpp)
 
 # It replaces malloc, so it is a program of its own.
 rfrk_add_suite(allocation_tests allocation_test.cpp)

@@ -72,6 +72,7 @@ TEST_P(Adaptive, ADrivenProblemKeepsItsTolerance) {
 
 TEST_P(Adaptive, AtTheStabilityLimitTheSlowPartKeepsItsAccuracy) {
   for (const real coupling : {1.0, 0.0}) {
+    SCOPED_TRACE(coupling);
     AdHoc problem({1, 1, 1}, [&](real, const real* u, real* f) {
       f[0] = -u[1];
       f[1] = u[0];

@@ -179,6 +179,40 @@ TEST(OwnLoop, AStepPastTheStabilityLimitFails) {
   }
 }
 
+/// A solver's tolerance pushes the state outward by a little, also when it has come to rest.
+TEST(OwnLoop, ASolutionThatComesToRestIsStillHeld) {
+  AdHoc problem({1, 1e-3, 0}, [](real, const real* u, real* f) {
+    f[0] = -u[0] * u[2] - u[1];
+    f[1] = u[0] - u[1] * u[2];
+    f[2] = u[0] * u[0] + u[1] * u[1];
+  });
+  OwnLoop loop(problem, kRk4);
+  const long double energy = problem.energy(loop.y);
+  for (int n = 0; n < 400; ++n) {
+    loop.advance(0.1);
+    data(loop.y)[n % 2] += 1e-9;
+    N_VScale(1 + 1e-9 * std::sin(n), loop.y, loop.y);
+    ASSERT_EQ(RFRKCorrectStep(loop.rf, loop.t, loop.y), 0) << n;
+    EXPECT_NEAR(problem.energy(loop.y), energy, 1e-14) << n;
+  }
+  EXPECT_LE(distance(loop.state(), exact_path(problem, 0.1, 400).back()), 1e-7);
+}
+
+TEST(OwnLoop, InvariantsThatTheIncrementsCannotReachAreHeldWithAWarningThatNamesTheGradients) {
+  for (const RFRKDirections directions : {RFRK_ALONG_SLOPES, RFRK_ALONG_GRADIENTS}) {
+    System system = rotations(10);
+    OwnLoop loop(system, "RFRK_SSP_3_3");
+    ASSERT_EQ(RFRKSetDirections(loop.rf, directions), 0);
+    system.add_invariants(loop.rf);
+    const Trajectory run = loop.trace(0.005, 60);
+    EXPECT_LE(system.drift(run.path), 1e-13);
+    EXPECT_EQ(loop.log.count("RFRK_ALONG_GRADIENTS"), directions == RFRK_ALONG_SLOPES ? 1 : 0);
+    const Path exact = exact_path(system, 0.005, 60);
+    EXPECT_LE(largest_error(run.path, exact),
+              largest_error(plain_path(system, "RFRK_SSP_3_3", 0.005, 60), exact));
+  }
+}
+
 TEST(OwnLoop, ASteadyStateAndTinyStepsAreSilent) {
   AdHoc still({1, 2}, [](real, const real*, real* f) { f[0] = f[1] = 0; });
   AdHoc nothing({0, 0}, [](real, const real*, real* f) { f[0] = f[1] = 0; });

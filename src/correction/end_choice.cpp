@@ -11,6 +11,14 @@ constexpr real kSizeable = real(0.02);
 /// A defect must be so many times the rate's uncertainty, or a stiff transient would be spoilt.
 constexpr real kCertainty = 8;
 
+/// For so many steps beyond the first ones, a loan goes without a warning.
+constexpr int kLoanSteps = 16;
+
+/// The cosine between the step and the gradient in a driven problem. What that gains is a
+/// quadrature whose error can be far above the integrator's own, and a move would pass that on.
+constexpr real kDriven = real(0.25);
+constexpr int kDrivenSteps = 32;
+
 /// The cosine between the last two increments, d1 and d1 - d2.
 real turn_of(const EndMover::Gram& gram) {
   const real product = gram[packed(0, 0)] - gram[packed(1, 0)];
@@ -21,13 +29,36 @@ real turn_of(const EndMover::Gram& gram) {
 
 }  // namespace
 
-/// What steps have left behind is no more explainable than they were, unless there is a target.
-bool EndStep::is_usable(const Step& step, const EndMover::Found& found,
+bool EndStep::is_usable(const Step& step, const EndMover::Found& found, EndMover::Way way,
                         const Ledger& ledger) const {
   if (!found.length || step.barred) return false;
-  const bool any_debt = ledger.targeted() || settings_.rate != nullptr || kept_.waited == 0;
-  const real per_step = any_debt ? 0 : *found.length / static_cast<real>(2 * kept_.waited);
-  return is_explainable(std::max(found.own, per_step), found.step, found.bend);
+  // What earlier steps have left is no more explainable than they were, unless there is a target.
+  const int debts = way == EndMover::Way::repaying ? 1 + kept_.waited : kept_.waited;
+  const bool any_debt = ledger.targeted() || settings_.rate != nullptr || debts == 0;
+  const real own = std::max(found.own, any_debt ? 0 : *found.length / static_cast<real>(2 * debts));
+  // A solver's tolerance leaves its errors also once the solution has come to rest. They lie in any
+  // direction, so only the shortest move may go by the earlier steps.
+  const bool shortest = way == EndMover::Way::borrowing || settings_.along_gradients;
+  const real earlier = shortest ? kept_.speed * std::abs(step.h) : 0;
+  return is_explainable(own, std::max(found.step, earlier), found.bend);
+}
+
+/// Sets facts.usual if there is a move to take.
+EndMover::Found EndStep::find_move(const Step& step, const Ledger& ledger, real physics,
+                                   Facts& facts) {
+  using Way = EndMover::Way;
+  EndMover::Found plain;
+  for (const Way way : {Way::repaying, Way::plain, Way::borrowing}) {
+    if (way == Way::repaying && !mover_->owes()) continue;
+    if (way == Way::borrowing && (settings_.along_gradients || plain.negligible)) break;
+    const EndMover::Found found = mover_->seek(ledger, physics, way);
+    if (way == Way::plain) plain = found;
+    if (!is_usable(step, found, way, ledger)) continue;
+    facts.usual = found.length;
+    pending_.borrowed = way == Way::borrowing ? kept_.borrowed + 1 : 0;
+    return found;
+  }
+  return plain;
 }
 
 Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover::Found& found,
@@ -39,7 +70,9 @@ Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover
     mover_->take(memory.ledger);
     memory.stale = false;
     outcome.epsilon = found.length.value_or(0) / (found.step + kTiny);
-    if (found.own > kSizeable * found.step) {
+    outcome.off_course = pending_.borrowed > settings_.quantities() + kLoanSteps;
+    pending_.speed = std::max(kept_.speed, found.step / std::abs(step.h));
+    if (found.own > kSizeable * found.step && 4 * found.step > kept_.speed * std::abs(step.h)) {
       outcome.strain = found.inward ? Strain::gain : Strain::loss;
     }
     // A growing mode turns sharply, or it has gone so far round that it gains most of the step.
@@ -62,10 +95,9 @@ Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover
 
 Outcome EndStep::hold(const Step& step, const Reading& reading, Memory& memory) {
   if (settings_.method == RFRK_NONE) return settle(step, reading, {}, Choice::idle, memory);
-  const EndMover::Found found = mover_->seek(memory.ledger, 0);
   Facts facts;
+  const EndMover::Found found = find_move(step, memory.ledger, 0, facts);
   facts.negligible = found.negligible;
-  if (is_usable(step, found, memory.ledger)) facts.usual = found.length;
   return settle(step, reading, found, choose(facts), memory);
 }
 
@@ -91,11 +123,14 @@ Outcome EndStep::follow_rate(const Step& step, const Reading& reading, Memory& m
   const bool capped = rate.only_losses && (!certain || rate.physics > carried);
   const real aim = capped ? carried : rate.physics;
   EndMover::Found found;
-  if (certain || facts.reversed) found = mover_->seek(ledger, aim);
-  if (is_usable(step, found, ledger)) facts.usual = found.length;
+  if (certain || facts.reversed) found = find_move(step, ledger, aim, facts);
+  const real strength = facts.usual ? rate.physics / (found.gradient * found.step + kTiny) : 0;
+  const bool driven = (kept_.driven > 0 ? std::abs(strength) : strength) > kDriven;
+  pending_.driven = driven ? kDrivenSteps : std::max(kept_.driven - 1, 0);
   facts.negligible = found.negligible || std::abs(excess) <= 4 * mover_->round_off(0);
-  facts.suspect =
-      facts.usual ? found.amplified || found.own > kSizeable * found.step : !facts.negligible;
+  facts.suspect = facts.usual
+                      ? pending_.driven > 0 || found.amplified || found.own > kSizeable * found.step
+                      : !facts.negligible;
 
   const Choice choice = certain || facts.suspect || facts.usual ? choose(facts) : Choice::idle;
   Outcome outcome = settle(step, reading, found, choice, memory);

@@ -1,10 +1,5 @@
 // The energy from step ends: the shortest move in the span of the last increment d1 and its
 // difference d2 from the one before.
-//
-// Where a first step's one increment does not serve, the state is scaled. That is a loan: it
-// changes linear invariants, so the second step takes it back and moves along d1 and d2 instead.
-#include <utility>
-
 #include "correction/end_mover.hpp"
 #include "correction/projection.hpp"
 
@@ -28,7 +23,7 @@ class EnergyMover final : public EndMover {
   void read_start(real* values) override { *values = energy() - (2 * overlap(0) - square(0)); }
   [[nodiscard]] real round_off(int /*i*/) const override { return noise_; }
 
-  Found seek(const Ledger& ledger, real physics) override {
+  Found seek(const Ledger& ledger, real physics, Way way) override {
     excess_ = ledger.excess(0, energy(), physics);
     const real carried = ledger[0].carried;
     const real defect = excess_ - carried;
@@ -36,25 +31,30 @@ class EnergyMover final : public EndMover {
     found.step = length_of(std::max(std::abs(square(0)), std::abs(square(1))));
     found.inward = defect * energy() > 0;
     found.negligible = std::abs(defect) <= 64 * noise_ && std::abs(excess_) <= jump_level(noise_);
-    if (std::abs(excess_) <= 4 * noise_ && loan_ == 0) {
+    if (std::abs(excess_) <= 4 * noise_ && way != Way::repaying) {
       found.negligible = true;
       return found;
     }
 
-    found.length = settings_.along_gradients ? scale() : project();
-    if (!settings_.along_gradients && !trail_.has_before() &&
-        !(found.length && is_gentle(*found.length, excess_, noise_ / kEps) &&
-          increment_serves(*found.length, found.step, defect, carried, noise_))) {
-      found.length = scale();
+    const bool radial = settings_.along_gradients || way == Way::borrowing;
+    const std::optional<real> length = radial ? scale() : project(way == Way::repaying);
+    if (!length) return found;
+    if (!radial && !projection_.spans_a_plane() && !lies_along_state() &&
+        !(is_gentle(*length, excess_, noise_ / kEps) &&
+          increment_serves(*length, found.step, defect, carried, noise_))) {
+      return found;
     }
-    if (!found.length) return found;
-    if (found.negligible && loan_ == 0 && !worth_chasing(*found.length)) found.length.reset();
-    found.own = std::min(found.length.value_or(0), std::abs(defect) / (2 * radius_ + kTiny));
+    if (found.negligible && way != Way::repaying && !worth_chasing(*length)) return found;
+    found.length = length;
+    found.gradient = 2 * radius_;
+    found.own = std::min(*length, std::abs(defect) / (found.gradient + kTiny));
     found.bend = std::abs(square(0)) / (radius_ + kTiny);
     found.amplified = 4 * radius_ < length_of(energy()) &&
                       2 * radius_ * length_of(square(1)) < std::abs(square(0));
     return found;
   }
+
+  [[nodiscard]] bool owes() const override { return std::abs(loan_) > 2 * kEps; }
 
   void take(Ledger& ledger) override {
     // (1 + scaling) (y + x1 d1 + x2 d2)
@@ -71,21 +71,17 @@ class EnergyMover final : public EndMover {
     space_.ends_move(ends_, 0, 0);
   }
 
-  /// The increment between the two ends must be free of the loan.
   void commit(bool joined) override {
-    const real repaid = std::exchange(loan_, 0);
     if (scaling_ == 0 || settings_.along_gradients) return;
+    loan_ += scaling_ + loan_ * scaling_;
+    // The increment between the two ends must be free of the scaling. It is best free of the move
+    // too, since that of two steps at once can cancel the bend. So this solves take() for d1.
     N_Vector before = trail_.before();
-    if (repaid == 0) {
-      loan_ = scaling_ / (1 + scaling_);
-      return N_VLinearSum(loan_, trail_.last(), 1, before, before);
-    }
-    if (joined) return N_VLinearSum(-repaid, trail_.spare(), 1, before, before);
-    // Two steps' moves could cancel the bend, so this solves take()'s formula for d1.
+    if (joined) return N_VScale(1 + scaling_, before, before);
     const real share = 1 / (1 + x_[0] + x_[1]);
-    const real old = x_[1] * ends_.ratio;
-    N_VLinearSum(share * (1 - old), before, share * old, trail_.spare(), before);
-    N_VLinearSum(1 - share / (1 - repaid), trail_.last(), 1, before, before);
+    N_Vector older = trail_.older_increment();
+    N_VLinearSum(share, before, 1 - share / (1 + scaling_), trail_.last(), before);
+    if (older != nullptr) N_VLinearSum(-share * x_[1] * ends_.ratio, older, 1, before, before);
   }
 
   void forget(Trail::Jump jump) override {
@@ -96,6 +92,8 @@ class EnergyMover final : public EndMover {
   [[nodiscard]] real square(int i) const { return gram_[packed(i, i)]; }
   [[nodiscard]] real overlap(int i) const { return gram_[packed(2, i)]; }
   [[nodiscard]] real energy() const { return gram_[packed(2, 2)]; }
+
+  [[nodiscard]] bool lies_along_state() const { return 4 * radius_ > length_of(energy()); }
 
   /// Round-off is not worth a far larger move, as on a large background, until it has piled up.
   [[nodiscard]] bool worth_chasing(real length) const {
@@ -112,13 +110,12 @@ class EnergyMover final : public EndMover {
     return std::abs(*x) * radius_;
   }
 
-  /// Moves from z = y - loan (y - d1), which is y without the loan.
-  std::optional<real> project() {
-    const real kept = 1 - loan_;
-    const std::array<real, 2> overlaps = {kept * overlap(0) + loan_ * square(0),
-                                          kept * overlap(1) + loan_ * gram_[packed(1, 0)]};
-    const real repayment =
-        loan_ * (2 * kept * overlap(0) + loan_ * square(0) - (2 - loan_) * energy());
+  /// Moves from y, or from y without the loan.
+  std::optional<real> project(bool repaying) {
+    scaling_ = repaying ? rounded_scaling(-loan_ / (1 + loan_)) : 0;
+    const real kept = 1 + scaling_;
+    const std::array<real, 2> overlaps = {kept * overlap(0), kept * overlap(1)};
+    const real repayment = scaling_ * (2 + scaling_) * energy();
     const real blur = std::sqrt(kEps * noise_);
     const std::array<real, 2> noise = {blur, blur * (1 + std::abs(ends_.ratio))};
     const Line line = projection_.aim(gram_.data(), noise.data(), overlaps.data(),
@@ -126,8 +123,7 @@ class EnergyMover final : public EndMover {
     const std::optional<real> root = line.root(0);
     if (!root) return std::nullopt;
     const real* x = projection_.coefficients(*root);
-    x_ = {(x[0] + loan_) / kept, trail_.has_before() ? x[1] / kept : 0};
-    scaling_ = -loan_;
+    x_ = {x[0] / kept, trail_.has_before() ? x[1] / kept : 0};
     radius_ = projection_.radius();
     return line.distance(*root);
   }
@@ -136,7 +132,7 @@ class EnergyMover final : public EndMover {
   Trail& trail_;
   const Settings& settings_;
   Projection projection_{2};
-  real loan_ = 0;  ///< the part of the last end that is to be taken back
+  real loan_ = 0;  ///< the state has been scaled by 1 + this
 
   Space::Ends ends_{};
   Gram gram_{};

@@ -1,8 +1,5 @@
 // An entropy or several invariants from step ends: the shortest move in the span of the last
 // increments, or along the gradients.
-//
-// Until there are enough increments, the moves are along the gradients. They are a loan: they
-// change linear invariants, so the first step that has the increments takes them back.
 #include <utility>
 
 #include "correction/end_mover.hpp"
@@ -52,6 +49,7 @@ class FunctionalMover final : public EndMover {
     y_ = y;
     ledger_ = &ledger;
     measure_increments(step);
+    way_ = Way::plain;
     inside_ = aim(y, settings_.along_gradients);
     std::copy_n(search_.base_values(), count(), values_.begin());
     return search_.base_defined() ? values_.data() : nullptr;
@@ -63,7 +61,7 @@ class FunctionalMover final : public EndMover {
 
   [[nodiscard]] real round_off(int i) const override { return search_.system().round_off(i); }
 
-  Found seek(const Ledger& ledger, real physics) override {
+  Found seek(const Ledger& ledger, real physics, Way way) override {
     for (int i = 0; i < count(); ++i) {
       excesses_[i] = ledger.excess(i, values_[i], physics);
       defects_[i] = excesses_[i] - ledger[i].carried;
@@ -72,7 +70,7 @@ class FunctionalMover final : public EndMover {
     found.step = directions_.step;
     // A first step cannot tell its bend, which is at most about as long as the step.
     found.bend = directions_.count > 1 ? length_of(gram_[packed(1, 1)]) : found.step;
-    if (!solve(physics)) return found;
+    if (!solve(physics, way)) return found;
     const NewtonSystem& system = search_.system();
     for (int i = 0; i < count(); ++i) {
       excesses_[i] = ledger.excess(i, search_.base_values()[i], physics);
@@ -80,9 +78,12 @@ class FunctionalMover final : public EndMover {
     const real share = system.merit(defects_.data()) / (system.merit(excesses_.data()) + kTiny);
     found.length = search_.length();
     found.own = share < 1 ? share * *found.length : *found.length;
+    found.gradient = system.visible_gradient();
     found.inward = search_.moves_inward();
     return found;
   }
+
+  [[nodiscard]] bool owes() const override { return owes_; }
 
   void take(Ledger& ledger) override {
     N_Vector state = search_.state();
@@ -92,14 +93,15 @@ class FunctionalMover final : public EndMover {
   }
 
   void leave() override {
-    deal_ = Deal::none;
+    way_ = Way::plain;
     space_.combine(trail_.spare(), y_);
   }
 
   void commit(bool /*joined*/) override {
     increments_.commit();
-    if (deal_ == Deal::repays) owes_ = false;
-    if (deal_ != Deal::borrows) return;
+    if (way_ == Way::repaying) owes_ = false;
+    if (way_ != Way::borrowing) return;
+    if (search_.length() == 0) return;
     N_Vector owed = std::exchange(owes_, true) ? loan_.get() : nullptr;
     space_.combine(loan_.get(), owed, Terms(1, search_.x(), gradients_.data(), count()));
   }
@@ -118,8 +120,6 @@ class FunctionalMover final : public EndMover {
   }
 
  private:
-  enum class Deal { none, borrows, repays };
-
   [[nodiscard]] int count() const { return settings_.quantities(); }
 
   void measure_increments(const Step& step) {
@@ -144,25 +144,18 @@ class FunctionalMover final : public EndMover {
                            : search_.aim(directions_);
   }
 
-  bool solve(real physics) {
-    const auto solved = [&](bool inside) {
-      search_.set_physics(physics);
-      return inside && search_.solve();
-    };
-    deal_ = Deal::none;
-    if (settings_.along_gradients || (enough_ && !owes_)) return solved(inside_);
-    if (enough_) {
+  bool solve(real physics, Way way) {
+    const bool by_increments = way != Way::borrowing && !settings_.along_gradients;
+    if (by_increments && !enough_ && (count() > 1 || way == Way::repaying)) return false;
+    N_Vector base = y_;
+    if (way == Way::repaying) {
       Terms repayment;
       repayment.add(-1, loan_.get());
-      space_.combine(trail_.spare(), y_, repayment);
-      deal_ = Deal::repays;
-      if (solved(aim(trail_.spare(), false))) return true;
-      deal_ = Deal::none;
-      return solved(aim(y_, false));
+      space_.combine(base = trail_.spare(), y_, repayment);
     }
-    if (count() == 1 && solved(inside_) && first_increment_serves()) return true;
-    deal_ = Deal::borrows;
-    return solved(aim(y_, true));
+    if (std::exchange(way_, way) != way) inside_ = aim(base, !by_increments);
+    search_.set_physics(physics);
+    return inside_ && search_.solve() && (!by_increments || enough_ || first_increment_serves());
   }
 
   [[nodiscard]] bool first_increment_serves() const {
@@ -187,9 +180,9 @@ class FunctionalMover final : public EndMover {
   const Ledger* ledger_ = nullptr;
   Search::Directions directions_;
   std::vector<real> gram_, noise_, values_, defects_, excesses_;
-  bool enough_ = false;  ///< increments
-  bool inside_ = false;  ///< the search stands in the domain
-  Deal deal_ = Deal::none;
+  bool enough_ = false;   ///< increments
+  bool inside_ = false;   ///< the search stands in the domain
+  Way way_ = Way::plain;  ///< in which it was aimed
 };
 
 }  // namespace

@@ -11,17 +11,22 @@
 
 namespace rfrk::detail {
 
-/// A step goes: read(), perhaps seek(), take() or leave(), commit().
+/// A step goes: read(), perhaps seek() in several ways, take() or leave(), commit().
 class EndMover {
  public:
   /// The packed Gram matrix of (d1, d2, y), as in Space::ends_gram().
   using Gram = std::array<real, packed_size(3)>;
+
+  /// A move along the gradients changes linear invariants. So where the increments were asked for
+  /// and do not serve, as in the first steps, it is a loan, which a later step takes back.
+  enum class Way { repaying, plain, borrowing };
 
   struct Found {
     std::optional<real> length;  ///< nothing if there is no move
     real own = 0;                ///< the part of it that is for this step's defect
     real step = 0;
     real bend = 0;            ///< h^2 |u''|
+    real gradient = 0;        ///< the length of its part in the directions
     bool inward = false;      ///< it takes back a gain
     bool amplified = false;   ///< the directions are nearly tangent to the level set
     bool negligible = false;  ///< without it, the step is off by round-off alone
@@ -42,7 +47,8 @@ class EndMover {
   [[nodiscard]] virtual real round_off(int i) const = 0;
 
   /// Finds the move to what the ledger says, if the problem has added `physics`.
-  virtual Found seek(const Ledger& ledger, real physics) = 0;
+  virtual Found seek(const Ledger& ledger, real physics, Way way) = 0;
+  [[nodiscard]] virtual bool owes() const = 0;
 
   /// Makes that move, copies the result to the trail's spare vector, and closes the ledger.
   virtual void take(Ledger& ledger) = 0;

@@ -27,6 +27,7 @@ void raise_with_rate(const Alarms& alarms, const Step& step) {
 }  // namespace
 
 void EndStep::restart() {
+  kept_.waited = 0;
   watch_.reset(settings_.quantities());
   sample_.reset();
 }
@@ -69,6 +70,7 @@ void EndStep::forget(Trail::Jump jump, Memory& kept) {
   if (jump == Trail::Jump::none) return;
   kept.ledger.restart();
   kept_.rates.clear();
+  kept_.waited = 0;
   if (jump == Trail::Jump::far) watch_.reset(settings_.quantities());
 }
 
@@ -164,6 +166,7 @@ Outcome EndStep::start_blindly(const Step& step, N_Vector y, Memory& kept) {
 Outcome EndStep::correct(const Step& step, N_Vector y, void* user_data, Memory& kept,
                          Memory& pending) {
   prepare(y);
+  trail_.release_spare();
   sample_.reset();
   const bool guesses = settings_.source == Source::host_ends;
   const bool in_time =

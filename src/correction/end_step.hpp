@@ -43,6 +43,9 @@ class EndStep {
     RateHistory rates;
     real time = 0;         ///< of the last end
     int waited = 0;        ///< skipped steps in a row
+    int borrowed = 0;      ///< steps in a row that took a loan
+    int driven = 0;        ///< for so many more steps
+    real speed = 0;        ///< the highest in a corrected step
     bool recheck = false;  ///< the last end may have other values than the ledger says
   };
 
@@ -63,8 +66,9 @@ class EndStep {
   bool read(const Step& step, N_Vector y, void* user_data, Memory& kept, Reading& reading);
   void open_ledger(Memory& kept);
   Outcome start_blindly(const Step& step, N_Vector y, Memory& kept);
-  [[nodiscard]] bool is_usable(const Step& step, const EndMover::Found& found,
+  [[nodiscard]] bool is_usable(const Step& step, const EndMover::Found& found, EndMover::Way way,
                                const Ledger& ledger) const;
+  EndMover::Found find_move(const Step& step, const Ledger& ledger, real physics, Facts& facts);
   Outcome hold(const Step& step, const Reading& reading, Memory& memory);
   Outcome follow_rate(const Step& step, const Reading& reading, Memory& memory);
   Outcome settle(const Step& step, const Reading& reading, const EndMover::Found& found,

@@ -42,10 +42,19 @@ EnergyStep::Closer EnergyStep::look_closer(const Step& step, const Balance& bala
   // The shortest move, for which the physics keeps the weights b.
   Closer closer;
   closer.line = projection_.aim(gram_.data(), noise_.data(), overlaps_.data(), s, defect);
-  const real radius = projection_.radius();
-  if (!step.barred && !debt.leaking && !settings_.along_gradients) {
+  const bool may_redirect = !step.barred && !debt.leaking && !settings_.along_gradients;
+  if (may_redirect) {
     closer.shortest = move_along(closer.line, debt, size, std::abs(defect) <= noise);
   }
+  // Just off a state of rest the slopes are far more exact than the state's size lets one assume.
+  // For so small a defect, nothing is lost if they are not.
+  if (may_redirect && !closer.shortest && !facts.usual && std::abs(defect) > 16 * noise &&
+      std::abs(defect) <= jump_level(noise)) {
+    std::fill(noise_.begin(), noise_.end(), kEps * fan.longest / std::abs(h));
+    closer.line = projection_.aim(gram_.data(), noise_.data(), overlaps_.data(), s, defect);
+    closer.shortest = move_along(closer.line, debt, size, false);
+  }
+  const real radius = projection_.radius();
   if (closer.shortest && is_lost(*closer.shortest, step.at_end, defect + carried, size)) {
     closer.shortest.reset();
     facts.usual.reset();

@@ -67,22 +67,27 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
          shown(end));
   }
 
+  Ledger targets;
+  if (!kept_.ledger.started()) {
+    targets.resize(quantities());
+    targets.start(settings_.targets.data(), settings_);
+  }
+  const Ledger& ledger = kept_.ledger.started() ? kept_.ledger : targets;
+  if (!outputs_) outputs_ = std::make_unique<OutputMover>(space_, settings_, work_);
+
   OutputMover::Course course;
   if (!ends_) {
     course.directions = {slopes, count};
     course.unit = step.h;
   } else if (has_functionals()) {
     course.directions = ends_->history();
-  } else if (ends_->trail().has_before()) {
-    course.ends = ends_->trail().seen_from(y, t - end);
+  } else if (Trail& trail = ends_->trail(); trail.has_before()) {
+    N_Vector bend = settings_.along_gradients ? nullptr : trail.bend();
+    const real back = (end - t) / trail.span();
+    if (bend != nullptr && outputs_->move_off_chord(step, y, bend, back, ledger)) return;
+    trail.release_spare();
+    course.ends = trail.seen_from(y, t - end);
   }
-  Ledger targets;
-  if (!kept_.ledger.started()) {
-    targets.resize(quantities());
-    targets.start(settings_.targets.data(), settings_);
-  }
-  if (!outputs_) outputs_ = std::make_unique<OutputMover>(space_, settings_, work_);
-  const Ledger& ledger = kept_.ledger.started() ? kept_.ledger : targets;
   const OutputMover::Result result = outputs_->move(step, y, course, ledger, user_data);
   if (result == OutputMover::Result::moved_off_course) tally_.warn_of_output_off_course(t);
   if (result == OutputMover::Result::unreachable) {

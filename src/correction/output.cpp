@@ -48,6 +48,21 @@ Search::Directions OutputMover::measure(const Step& step, N_Vector y, const Cour
           std::abs(course.unit) * longest, course.unit};
 }
 
+bool OutputMover::move_off_chord(const Step& step, N_Vector y, N_Vector bend, real back,
+                                 const Ledger& ledger) {
+  Course course;
+  course.directions = {&bend, 1};
+  measure(step, y, course);
+  const real energy = gram_[packed(1, 1)];
+  const real excess = ledger.excess(0, energy, 0);
+  if (std::abs(excess) <= 4 * round_off_of(energy)) return true;
+  const std::optional<real> x = small_root(gram_[0], 2 * gram_[packed(1, 0)], excess);
+  const real expected = back * (back - 1) / 2;
+  if (!x || !(*x < expected / 8 && *x > 8 * expected)) return false;
+  space_.combine(y, y, Terms(1, &*x, &bend, 1));
+  return true;
+}
+
 OutputMover::Result OutputMover::move_energy(const Step& step, N_Vector y, const Course& course,
                                              const Ledger& ledger) {
   const Search::Directions directions = measure(step, y, course);
@@ -59,6 +74,9 @@ OutputMover::Result OutputMover::move_energy(const Step& step, N_Vector y, const
   for (int q = 0; q < n; ++q) size = std::max(size, size_along(overlaps[q], gram_[packed(q, q)]));
   const real noise = round_off_of(size);
   if (std::abs(excess) <= 4 * noise) return Result::moved;
+
+  if (!(2 * std::abs(excess) < std::max(size, std::abs(ledger[0].held))))
+    return Result::unreachable;
 
   if (n > 0 && !settings_.along_gradients) {
     const Line line = projection_.aim(gram_.data(), noise_.data(), overlaps, n, excess);

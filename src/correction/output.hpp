@@ -31,6 +31,11 @@ class OutputMover {
   OutputMover(Space& space, const Settings& settings, FunctionalWork& work)
       : space_(space), settings_(settings), functionals_(space, settings, work) {}
 
+  /// For the energy. An output a part `back` of a step before its end may come from a linear
+  /// interpolant, and then spans no plane with the step's ends. Returns whether its error is that
+  /// of one, and has been taken back along the bend h^2 u''.
+  bool move_off_chord(const Step& step, N_Vector y, N_Vector bend, real back, const Ledger& ledger);
+
   Result move(const Step& step, N_Vector y, const Course& course, const Ledger& ledger,
               void* user_data);
 

@@ -19,9 +19,11 @@ class Projection {
     basis_.build(gram, noise, n);
     std::fill_n(along_.begin(), n, real(0));
     real square = 0;
+    rank_ = 0;
     for (int q = 0; q < n; ++q) {
       const real part = dot(basis_[q], overlap, n);
       square += part * part;
+      if (basis_[q][q] != 0) ++rank_;
       for (int j = 0; j < n; ++j) along_[j] += part * basis_[q][j];
     }
     radius_ = std::sqrt(square);
@@ -30,6 +32,9 @@ class Projection {
 
   /// The projection's length: the radius of the energy's level set within the span.
   [[nodiscard]] real radius() const { return radius_; }
+
+  /// Whether two directions or more were resolved.
+  [[nodiscard]] bool spans_a_plane() const { return rank_ > 1; }
 
   /// The multiples of the directions that lead to x on the line. Once for each aim().
   const real* coefficients(real x) {
@@ -41,6 +46,7 @@ class Projection {
   Basis basis_;
   std::vector<real> along_;
   int n_ = 0;
+  int rank_ = 0;
   real radius_ = 0;
 };
 

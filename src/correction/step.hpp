@@ -110,6 +110,9 @@ struct Outcome {
   /// The step had no known start, so its end is the new one.
   bool blind = false;
 
+  /// Step after step has had to move along the gradients, in place of the increments.
+  bool off_course = false;
+
   /// In the place of epsilon k: the multiples of the slopes to add, or a factor for the state.
   const real* along = nullptr;
   std::optional<real> factor = std::nullopt;

@@ -19,6 +19,7 @@ void Tally::warn_once(bool& warned, const char* format, ...) {
 Message Tally::diagnose(const Outcome& outcome, const Step& step) const {
   const bool functionals = !settings_.functionals.empty();
   const char* wrong_gradient = functionals ? ", or a gradient is wrong" : "";
+  const char* far_target = settings_.targets.empty() ? "" : ", or a target is out of reach";
   const char* not_conserved = "the problem does not conserve what it was declared to";
   if (settings_.ends_only() && settings_.invariants() == 0) {
     not_conserved = settings_.rate != nullptr
@@ -30,9 +31,9 @@ Message Tally::diagnose(const Outcome& outcome, const Step& step) const {
   switch (outcome.blame) {
     case Blame::stability:
       std::snprintf(
-          text.data(), text.size(), "h is probably past the table's stability limit%s%s%s%s",
+          text.data(), text.size(), "h is probably past the table's stability limit%s%s%s%s%s",
           step.adaptive ? " (ARKODE's SetMaxStep bounds it)" : "", settings_.held() ? ", or " : "",
-          settings_.held() ? not_conserved : "", wrong_gradient);
+          settings_.held() ? not_conserved : "", wrong_gradient, far_target);
       break;
     case Blame::directions:
       std::snprintf(
@@ -46,8 +47,7 @@ Message Tally::diagnose(const Outcome& outcome, const Step& step) const {
           not_conserved, wrong_gradient);
       break;
     case Blame::physics:
-      std::snprintf(text.data(), text.size(), "%s%s%s%s", not_conserved, wrong_gradient,
-                    settings_.targets.empty() ? "" : ", or a target is out of reach",
+      std::snprintf(text.data(), text.size(), "%s%s%s%s", not_conserved, wrong_gradient, far_target,
                     settings_.source == Source::caller_ends
                         ? "; a state that was replaced needs RFRKReInit"
                         : "");
@@ -94,6 +94,16 @@ void Tally::watch_moves(const Outcome& outcome, const Step& step, Statistics& st
                   ? "hold an entropy instead, with its rate from RFRKSetRateFn"
                   : "give its rate of change with RFRKSetRateFn");
   }
+  if (outcome.off_course) {
+    warn_once(
+        warned_.off_course,
+        "up to t = %g, step after step has moved along the gradients, which may change linear "
+        "invariants, since the increments cannot reach the held values; if the unknowns "
+        "differ much in size, give their scales with RFRKSetWeights; if the problem is not "
+        "conservative, give its rate with RFRKSetRateFn; RFRKSetDirections("
+        "RFRK_ALONG_GRADIENTS) accepts such moves",
+        shown(step.t + step.h));
+  }
   if (outcome.blind) {
     warn_once(warned_.blind,
               "the state that the step to t = %g started from is unknown, so that step goes "
@@ -106,7 +116,8 @@ void Tally::watch_moves(const Outcome& outcome, const Step& step, Statistics& st
 void Tally::warn_of_output_off_course(real t) {
   warn_once(warned_.output,
             "the output at t = %g was moved along the gradients, which may change its linear "
-            "invariants; an interpolant of degree 2 or more avoids that",
+            "invariants: the steps so far show no direction in which it can go, as in the first "
+            "step under a linear interpolant; a stop time makes an output a step's end",
             shown(t));
 }
 

@@ -64,6 +64,7 @@ class Tally {
     bool limit = false;
     bool sizeable = false;
     bool blind = false;
+    bool off_course = false;
     bool output = false;
   } warned_;
 };

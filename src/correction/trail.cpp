@@ -12,7 +12,7 @@ Terms times(real factor, N_Vector vector) { return {1, &factor, &vector, 1}; }
 }  // namespace
 
 void Trail::allocate(N_Vector like) {
-  ends_ = 0;
+  clear();
   space_.prepare_ends(like);
   for (OwnedVector* vector : {&spare_, &last_, &before_}) *vector = OwnedVector();
   for (OwnedVector* vector : {&last_, &before_, &spare_}) *vector = space_.backend().create(like);
@@ -23,14 +23,35 @@ bool Trail::advance(real h) {
   const bool sliver = has_before() && h / span_ > 0 && h / span_ < real(1) / 64;
   if (!sliver) std::swap(before_, last_);
   std::swap(last_, spare_);
+  older_span_ = span_;
   span_ = sliver ? span_ + h : h;
+  spare_has_ = has_before() && !sliver ? Content::older_end : Content::nothing;
   ends_ = 2;
   return sliver;
+}
+
+N_Vector Trail::older_increment() {
+  if (spare_has_ == Content::nothing || spare_has_ == Content::bend) return nullptr;
+  if (spare_has_ == Content::older_end) N_VLinearSum(1, before(), -1, spare(), spare());
+  spare_has_ = Content::older_increment;
+  return spare();
+}
+
+N_Vector Trail::bend() {
+  if (older_increment() != nullptr) {
+    const real scale = 2 * span_ / (span_ + older_span_);
+    N_VLinearSum(-span_ / older_span_, spare(), 1, last(), spare());
+    N_VLinearSum(1, spare(), -1, before(), spare());
+    N_VScale(scale, spare(), spare());
+    spare_has_ = Content::bend;
+  }
+  return spare_has_ == Content::bend ? spare() : nullptr;
 }
 
 void Trail::restart() {
   std::swap(last_, spare_);
   ends_ = 1;
+  release_spare();
 }
 
 Trail::Jump Trail::rebase() {

@@ -17,7 +17,10 @@ class Trail {
   void allocate(N_Vector like);
   [[nodiscard]] bool allocated() const { return spare() != nullptr; }
 
-  void clear() { ends_ = 0; }
+  void clear() {
+    ends_ = 0;
+    release_spare();
+  }
 
   [[nodiscard]] bool has_last() const { return ends_ > 0; }
   [[nodiscard]] bool has_before() const { return ends_ > 1; }
@@ -25,16 +28,27 @@ class Trail {
   [[nodiscard]] N_Vector before() const { return before_.get(); }
   [[nodiscard]] N_Vector spare() const { return spare_.get(); }
 
+  [[nodiscard]] real span() const { return span_; }
+
   /// The view from y, which lies a time h after the last end.
   [[nodiscard]] Space::Ends seen_from(N_Vector y, real h) const {
     return {y, last(), has_before() ? before() : nullptr, spare(), has_before() ? h / span_ : 0};
   }
 
   /// Makes the spare vector the last end, reached by a step h. Returns true if that step joins the
-  /// one before it. The end that is dropped is then in the spare vector.
+  /// one before it.
   bool advance(real h);
 
-  /// Makes it the last end, with none before it.
+  /// The increment before the last, if the spare vector still has what it takes.
+  N_Vector older_increment();
+
+  /// h^2 u'' from the last three ends, likewise.
+  N_Vector bend();
+
+  /// The spare vector is about to be overwritten.
+  void release_spare() { spare_has_ = Content::nothing; }
+
+  /// Makes the spare vector the last end, with none before it.
   void restart();
 
   /// Makes it the last end in place of the present one. If the two are near, the increment that led
@@ -42,9 +56,13 @@ class Trail {
   Jump rebase();
 
  private:
+  enum class Content { nothing, older_end, older_increment, bend };
+
   Space& space_;
   OwnedVector last_, before_, spare_;
+  Content spare_has_ = Content::nothing;
   int ends_ = 0;
+  real older_span_ = 0;
   real span_ = 0;  ///< the time from `before` to `last`
 };
 

@@ -102,6 +102,9 @@ std::vector<Case> make_suite() {
     {"TurningToAndFro", {1, 0}, turning_at([](real t) { return sin(t); }), 10, 100, true},
     {"TurningFromRest", {1, 0},
      turning_at([](real t) { return kPi / 80 * (1 - cos(kPi * t / 10)); }), 20, 20, true},
+    {"SwitchedOn", {1, 0}, turning_at([](real t) {
+       const real ramp = std::pow(std::max(t - 3, real(0)), 5);
+       return ramp / (1 + ramp); }), 10, 100, true},
     {"TopNearItsSeparatrix", {1e-2, 1, 1e-2}, [](real, In u, Out f) {
        f[0] = u[1] * u[2] / 2;
        f[1] = -3 * u[0] * u[2] / 2;
