@@ -71,18 +71,23 @@ TEST_P(Adaptive, ADrivenProblemKeepsItsTolerance) {
 }
 
 TEST_P(Adaptive, AtTheStabilityLimitTheSlowPartKeepsItsAccuracy) {
-  for (const real coupling : {1.0, 0.0}) {
-    SCOPED_TRACE(coupling);
-    AdHoc problem({1, 1, 1}, [&](real, const real* u, real* f) {
-      f[0] = -u[1];
-      f[1] = u[0];
-      f[2] = -5000 * (u[2] - coupling * u[0]);
-    });
-    const auto slow_error = [](real t, const real* u) {
-      return std::abs(u[0] - (std::cos(t) - std::sin(t)));
-    };
-    expect_like_plain(problem, kPairs[0], 1e-4, coupling != 0 ? 5 : 1, slow_error);
-  }
+  real coupling = 1;
+  AdHoc problem({1, 1, 1}, [&](real, const real* u, real* f) {
+    f[0] = -u[1];
+    f[1] = u[0];
+    f[2] = -5000 * (u[2] - coupling * u[0]);
+  });
+  const auto slow_error = [](real t, const real* u) {
+    return std::abs(u[0] - (std::cos(t) - std::sin(t)));
+  };
+  expect_like_plain(problem, kPairs[0], 1e-4, 5, slow_error);
+
+  // Uncoupled, the fast part decays first, in ordinary steps whose moves touch the slow part at
+  // 1e-11. Taking its later gains out of the slow part would cost 1e-6.
+  coupling = 0;
+  const Result result = run(problem, kPairs[0], 1e-4, 1, RFRK_RELAXATION_FREE, slow_error);
+  EXPECT_EQ(result.messages, "");
+  EXPECT_LE(result.error, run(problem, kPairs[0], 1e-4, 1, RFRK_NONE, slow_error).error + 1e-10);
 }
 
 TEST_P(Adaptive, DiffusionAtTheStabilityLimitRunsWithoutAWarning) {

@@ -200,16 +200,16 @@ TEST(OwnLoop, ASolutionThatComesToRestIsStillHeld) {
 
 TEST(OwnLoop, InvariantsThatTheIncrementsCannotReachAreHeldWithAWarningThatNamesTheGradients) {
   for (const RFRKDirections directions : {RFRK_ALONG_SLOPES, RFRK_ALONG_GRADIENTS}) {
-    System system = rotations(10);
+    System system = rotations(16);
     OwnLoop loop(system, "RFRK_SSP_3_3");
     ASSERT_EQ(RFRKSetDirections(loop.rf, directions), 0);
     system.add_invariants(loop.rf);
-    const Trajectory run = loop.trace(0.005, 60);
+    const Trajectory run = loop.trace(0.005, 80);
     EXPECT_LE(system.drift(run.path), 1e-13);
     EXPECT_EQ(loop.log.count("RFRK_ALONG_GRADIENTS"), directions == RFRK_ALONG_SLOPES ? 1 : 0);
-    const Path exact = exact_path(system, 0.005, 60);
+    const Path exact = exact_path(system, 0.005, 80);
     EXPECT_LE(largest_error(run.path, exact),
-              largest_error(plain_path(system, "RFRK_SSP_3_3", 0.005, 60), exact));
+              largest_error(plain_path(system, "RFRK_SSP_3_3", 0.005, 80), exact));
   }
 }
 

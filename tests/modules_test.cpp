@@ -189,13 +189,10 @@ TEST_P(EachModule, RfrkEvolveHoldsOutputsAndLeavesTheTrajectoryAlone) {
   ModuleRun& run = start(kStep);
   const long double energy = problem.energy(run.y);
   const double before = mass(run);
-  // Up to order 2 the interpolant is a straight line, off which the mass may not be kept.
-  const bool is_curved = GetParam().order > 2;
-  if (!is_curved) check(RFRKSetErrFile(run.rf, nullptr));
   for (int n = 3; n < 30; ++n) {
     ASSERT_EQ(RFRKEvolve(run.rf, n * 0.031, run.y, &run.t, ARK_NORMAL), 0);
     EXPECT_LE(std::abs(relative_change(problem.energy(run.y), energy)), 1e-13);
-    if (is_curved) EXPECT_NEAR(mass(run), before, 1e-12);
+    EXPECT_NEAR(mass(run), before, 1e-12);
   }
   ASSERT_GE(run.stop_at(1), 0);
   EXPECT_LE(distance(run.state(), quiet), 1e-13);

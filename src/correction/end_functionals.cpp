@@ -155,7 +155,16 @@ class FunctionalMover final : public EndMover {
     }
     if (std::exchange(way_, way) != way) inside_ = aim(base, !by_increments);
     search_.set_physics(physics);
-    return inside_ && search_.solve() && (!by_increments || enough_ || first_increment_serves());
+    if (!inside_ || !search_.solve()) return false;
+    return !by_increments || (leaves_only_round_off() && (enough_ || first_increment_serves()));
+  }
+
+  /// A search gives up on a residual that may be noise. The gradients can tell if it is.
+  [[nodiscard]] bool leaves_only_round_off() const {
+    for (int i = 0; i < count(); ++i) {
+      if (std::abs(search_.point().residual[i]) > 48 * round_off(i)) return false;
+    }
+    return true;
   }
 
   [[nodiscard]] bool first_increment_serves() const {

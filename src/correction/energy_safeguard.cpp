@@ -81,7 +81,10 @@ EnergyStep::Closer EnergyStep::look_closer(const Step& step, const Balance& bala
 /// round-off then waits for a step that takes it back at less cost.
 void EnergyStep::wait_with_round_off(const Balance& balance, real carried, Facts& facts) {
   const real excess = balance.defect + carried;
-  if (std::abs(excess) > 64 * balance.noise || balance.debt.leaking) return;
+  // A Gram matrix resolves an angle whose square is 256 units, and the defect goes with that
+  // square.
+  const real patience = facts.usual || facts.shortest ? 64 : 400;
+  if (std::abs(excess) > patience * balance.noise || balance.debt.leaking) return;
   facts.negligible = true;
   for (std::optional<real>* length : {&facts.usual, &facts.shortest}) {
     if (*length && !is_gentle(**length, std::max(std::abs(excess), balance.noise), balance.size)) {
