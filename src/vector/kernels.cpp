@@ -116,6 +116,7 @@ template <int Count, bool Based, bool Short>
 [[gnu::always_inline]] inline void combine_terms(const CombineTask& task, Range range) {
   constexpr int kRoom = Count < 0 ? kMostTerms : Count + 1;
   const int count = Count < 0 ? task.count : Count;
+  if (Count < 0 && count < 1) return;
   const real* terms[kRoom];
   real coefficients[kRoom];
   for (int j = 0; j < count; ++j) {
@@ -260,6 +261,7 @@ void gram(const ProductTask& task, Range range, real* totals) {
 }
 
 /// All in one loop, so that memory is read and written at an even pace.
+// NOLINTBEGIN(readability-non-const-parameter): the tile writes to the totals
 template <int Rows, int Folds, bool Weighted>
 [[gnu::noinline]] void fold_in_pass(const ProductTask& task, const FoldTask& folds, Range range,
                                     real* totals) {
@@ -293,6 +295,7 @@ template <int Rows, int Folds, bool Weighted>
   });
   if (folds.streaming) finish_streaming();
 }
+// NOLINTEND(readability-non-const-parameter)
 
 /// For any number of arrays: each block is folded while it is in cache.
 void fold_in_blocks(const ProductTask& task, const FoldTask& folds, Range range, real* totals) {

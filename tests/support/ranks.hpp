@@ -60,7 +60,8 @@ struct Transport : Problem {
   }
   void initial(real* u) const override {
     for (Index i = 0; i < size(); ++i) {
-      const real x = 2 * kPi * (partition().first() + i) / partition().cells();
+      const real x = 2 * kPi * static_cast<real>(partition().first() + i) /
+                     static_cast<real>(partition().cells());
       u[i] = std::sin(3 * x) + std::cos(8 * x);
     }
   }
