@@ -83,7 +83,7 @@ void EnergyStep::wait_with_round_off(const Balance& balance, real carried, Facts
   const real excess = balance.defect + carried;
   // A Gram matrix resolves an angle whose square is 256 units, and the defect goes with that
   // square.
-  const real patience = facts.usual || facts.shortest ? 64 : 400;
+  const real patience = facts.usual ? 64 : 400;
   if (std::abs(excess) > patience * balance.noise || balance.debt.leaking) return;
   facts.negligible = true;
   for (std::optional<real>* length : {&facts.usual, &facts.shortest}) {
