@@ -6,6 +6,7 @@
 #include "problems/multirate.hpp"
 #include "support/checks.hpp"
 #include "support/modules.hpp"
+#include "support/trajectory.hpp"
 
 namespace {
 
@@ -76,6 +77,19 @@ TEST_P(Allocation, NoStepAllocates) {
       // The first call finishes the set-up, as in ARKODE, and shows that the counter counts.
       EXPECT_GT(allocations_in([&] { run.step(); }), 0);
       EXPECT_EQ(allocations_in([&] { EXPECT_EQ(run.evolve(0.333), 0); }), 0) << held;
+    }
+  }
+}
+
+TEST_P(Allocation, NoSuspectStepAllocates) {
+  for (const bool entropy : {false, true}) {
+    for (const RFRKDirections directions : {RFRK_ALONG_SLOPES, RFRK_ALONG_GRADIENTS}) {
+      AdHoc problem = case_named("TurningToAndFro").problem();
+      Integrator run(problem, with(0.1, "RFRK_SSP_3_3"));
+      ASSERT_EQ(RFRKSetDirections(run.rf(), directions), 0);
+      if (entropy) hold_energy_as_entropy(run.rf());
+      ASSERT_EQ(run.step(), 0);
+      EXPECT_EQ(allocations_in([&] { EXPECT_EQ(run.step(70), 0); }), 0);
     }
   }
 }

@@ -185,7 +185,8 @@ TEST_F(MultirateRun, AStopTimeBelongsOnMriStepAndNotOnTheInnerStepper) {
   ASSERT_EQ(RFRKStepSetStopTime(run.rfrk_fast, 0.001), 0);
   EXPECT_TRUE(failed(run.advance_to(0.1, y), inner_correction(run), ARK_ILL_INPUT, "on MRIStep"));
   ASSERT_EQ(RFRK_ARKODE(MRIStep, Reset)(run.slow, 0, y), 0);
-  ASSERT_EQ(run.advance_to(0.001, y), ARK_TSTOP_RETURN);
+  // Where tout is the stop time, ARKODE's versions differ in which of the two they report.
+  ASSERT_GE(run.advance_to(0.001, y), 0);
   EXPECT_EQ(run.t, 0.001);
   const std::vector<real> stopped = state();
   ASSERT_GE(start().advance_to(0.001, y), 0);

@@ -2,7 +2,7 @@
 #include "problems/euler.hpp"
 #include "problems/multirate.hpp"
 #include "problems/wave.hpp"
-#include "support/checks.hpp"
+#include "support/own_loop.hpp"
 
 namespace problems {
 namespace {
@@ -41,6 +41,33 @@ TEST_P(Precision, AnEntropyAndInvariantsAreHeld) {
   Integrator invariants(body, with(real(0.5)));
   body.hold_invariants(invariants.rf());
   EXPECT_LE(functional_drift(invariants, body, 1000), 100 * kRoundOff);
+}
+
+TEST_P(Precision, TheSafeguardHoldsThroughAZeroOfTheSlopeAndLeavesADriveAlone) {
+  for (const char* name : {"TurningToAndFro", "ForcedDecay"}) {
+    const Case& given = case_named(name);
+    AdHoc problem = given.problem();
+    const Trajectory run = trace(problem, with(real(0.2), "RFRK_SSP_3_3"), 50);
+    EXPECT_EQ(run.messages, "");
+    if (given.conservative) EXPECT_LE(run.drift, 100 * kRoundOff);
+    const Path exact = exact_path(problem, real(0.2), 50, 2);
+    EXPECT_LE(largest_error(run.path, exact),
+              5 * largest_error(plain_path(problem, "RFRK_SSP_3_3", real(0.2), 50), exact));
+  }
+}
+
+TEST(PrecisionOfEnds, TheEnergyAndInvariantsAreHeld) {
+  for (const bool invariants : {false, true}) {
+    RigidBody body;
+    OwnLoop loop(body, "RFRK_SSP_3_3");
+    if (invariants) body.hold_invariants(loop.rf);
+    const Trajectory run = loop.trace(real(0.5), 200);
+    EXPECT_EQ(run.messages, "");
+    EXPECT_LE(run.drift, 100 * kRoundOff);
+    const Path exact = exact_path(body, real(0.5), 200, 2);
+    EXPECT_LE(largest_error(run.path, exact),
+              5 * largest_error(plain_path(body, "RFRK_SSP_3_3", real(0.5), 200), exact));
+  }
 }
 
 TEST(PrecisionOfTime, TenStepsOfATenthReachOne) {

@@ -1,6 +1,7 @@
 // The safeguard: a correction that never costs accuracy.
 #include <random>
 
+#include "problems/multirate.hpp"
 #include "support/trajectory.hpp"
 
 namespace problems {
@@ -216,6 +217,46 @@ TEST_P(Safeguard, TheStatisticsPrintTheCounts) {
   EXPECT_THAT(csv.text(), testing::HasSubstr("Steps left alone," + std::to_string(left_alone)));
   EXPECT_THAT(csv.text(),
               testing::HasSubstr("Corrected steps," + std::to_string(100 - left_alone)));
+}
+
+/// The slope of the two-rate problem, in one of its entries.
+template <int Entry>
+int one_rate(real t, N_Vector y, N_Vector f, void* /*user_data*/) {
+  case_named("TwoRates").slope(t, data(y), data(f));
+  data(f)[1 - Entry] = 0;
+  return 0;
+}
+
+TEST(SafeguardInside, ADrivenMultirateProblemKeepsThePlainInnerSteppersError) {
+  const Context context;
+  const auto largest_error_with = [&](const Multirate::Setup& setup, RFRKMethod method) {
+    const Vector y = case_named("TwoRates").problem().state(context);
+    Multirate run(setup, y, context);
+    RFRK inner = nullptr;
+    check(RFRKStepGetCorrection(run.rfrk_fast, &inner));
+    check(RFRKSetMethod(inner, method));
+    double error = 0;
+    for (int n = 1; n <= 20; ++n) {
+      const real t = 0.1 * n;
+      check(run.advance_to(t, y));
+      error = std::max(error, distance({data(y), data(y) + 2}, {std::sqrt(1 + std::cos(t) / 2),
+                                                                std::sqrt(2 + std::cos(20 * t))}));
+    }
+    return error;
+  };
+  for (const ARKODE_MRITableID table : {ARKODE_MIS_KW3, ARKODE_MRI_GARK_ERK45a}) {
+    for (const real slow_step : {0.02, 0.005}) {
+      for (const real ratio : {2.0, 20.0}) {
+        Multirate::Setup setup{one_rate<0>, nullptr, one_rate<1>};
+        setup.slow_step = slow_step;
+        setup.fast_step = slow_step / ratio;
+        setup.table = table;
+        EXPECT_LE(largest_error_with(setup, RFRK_RELAXATION_FREE),
+                  2 * largest_error_with(setup, RFRK_NONE))
+            << table << ' ' << slow_step << ' ' << ratio;
+      }
+    }
+  }
 }
 
 /// u' = (S - D) u + a sin(w t + p), with S skew and D diagonal, from rest or not.
