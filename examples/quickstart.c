@@ -34,8 +34,8 @@ int main(void) {
   sunrealtype t = 0;
 
   void* mem = ERKStepCreate(f, t, y, ctx);
-  RFRK rf = NULL;                                          /* new */
-  if (RFRKAttachERKStep(mem, f, t, y, &rf) != 0) return 1; /* new */
+  RFRK rf = NULL;                                /* new */
+  if (RFRKAttach(mem, t, y, &rf) != 0) return 1; /* new */
   ARKodeSetFixedStep(mem, 0.25);
   const int flag = ARKodeEvolve(mem, 100, y, &t, ARK_NORMAL);
 
