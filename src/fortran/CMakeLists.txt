@@ -1,9 +1,10 @@
 add_library(rfrk_fortran frfrk_mod.F90 frfrk_strings_mod.f90)
 add_library(rfrk::fortran ALIAS rfrk_fortran)
 
+# SUNDIALS may lie inside the checkout, which an export cannot name, so rfrkConfig.cmake adds it.
 target_include_directories(rfrk_fortran
   PUBLIC $<BUILD_INTERFACE:${RFRK_MODULE_DIR}> $<INSTALL_INTERFACE:${RFRK_INSTALL_MODULE_DIR}>
-         ${RFRK_SUNDIALS_MODULE_DIR})
+         $<BUILD_INTERFACE:${RFRK_SUNDIALS_MODULE_DIR}>)
 # Link only, since Debian's targets name a module directory that does not exist.
 list(TRANSFORM RFRK_FORTRAN_SUNDIALS REPLACE ".+" "$<LINK_ONLY:SUNDIALS::\\0>"
      OUTPUT_VARIABLE sundials_modules)
