@@ -59,8 +59,9 @@ bool StepHook::fetch(N_Vector start) {
   if (!*interpolates_) return false;
   if (host().module().get_dky(host().memory(), host().time(), 0, start) != ARK_SUCCESS)
     return false;
-  // In a first step its older end is memory that was never written, which may spoil the sum.
-  return advanced() || !std::isnan(N_VWrmsNorm(start, start));
+  // In a first step, also after a Resize, its older end is memory that was never written. That is
+  // multiplied by zero, which only a NaN or an infinity survives.
+  return !std::isnan(N_VWrmsNorm(start, start));
 }
 
 Step StepHook::step_to(real t) {
