@@ -250,7 +250,7 @@ TEST_F(Cpp, AnOutputMayBeInAnotherVectorEvenIfThatHidesItsSize) {
       },
       0, y, context));
   check(RFRK_ARKODE(ERKStep, SetFixedStep)(erk, 0.25));
-  rfrk::Hook hooked = rfrk::Hook::on(erk, 0);
+  rfrk::Hook hooked = rfrk::Hook::on(erk, 0, y);
   real t = 0;
   check(RFRK_ARKODE(ERKStep, Evolve)(erk, 5.1, y, &t, ARK_NORMAL));
   const Vector output(N_VClone(y));

@@ -83,7 +83,7 @@ Outcome EndStep::settle(const Step& step, const Reading& reading, const EndMover
   mover_->leave();
   memory.stale = reading.values == nullptr;
   for (int i = 0; i < settings_.quantities(); ++i) {
-    const real value = memory.stale ? memory.ledger[i].value : reading.values[i];
+    const real value = reading.values == nullptr ? memory.ledger[i].value : reading.values[i];
     memory.ledger.close(i, value, memory.ledger.excess(i, value, reading.rate.physics));
   }
   if (memory.stale) outcome.cause = kOutsideDomain;

@@ -127,7 +127,7 @@ bool EndStep::read(const Step& step, N_Vector y, void* user_data, Memory& kept, 
   space_.ends_gram(trail_.seen_from(y, step.h), reading.gram.data(), alarms);
   if (alarms.has(Alarm::reshaped)) return false;
   if (alarms.any()) raise_with_rate(alarms, step);
-  if (!all_finite(gram.data(), gram.size())) fail_not_finite(step);
+  if (!all_finite(gram.data(), packed_size(3))) fail_not_finite(step);
 
   reading.values = mover_->read(step, y, gram, kept.ledger, user_data);
   open_ledger(kept);

@@ -288,7 +288,13 @@ int ModuleRun::reinit(real time) {
     return MRIStepReInit(mem, explicit_part, implicit_part, t, y);
   }
 #if RFRK_SUNDIALS_SINCE(7, 1)
-  if (module_.kind == Kind::sprk) return SPRKStepReInit(mem, sound_of<1>, sound_of<0>, t, y);
+  if (module_.kind == Kind::sprk) {
+#if !RFRK_SUNDIALS_SINCE(7, 4)
+    // In 7.1 it crashes unless compensated sums have once been on.
+    for (const int on : {SUNTRUE, SUNFALSE}) check(SPRKStepSetUseCompensatedSums(mem, on));
+#endif
+    return SPRKStepReInit(mem, sound_of<1>, sound_of<0>, t, y);
+  }
 #endif
 #if RFRK_HAVE_SUNSTEPPER
   if (module_.kind == Kind::lsrk_ssp) return LSRKStepReInitSSP(mem, whole, t, y);
