@@ -114,7 +114,7 @@ TEST_P(Directions, TheEnergyAndTheEntropyMoveAlongTheirGradientsToo) {
   for (const char* name : {"TopNearItsSeparatrix", "WeaklyDampedWave", "DrivenFromRest"}) {
     const Case& given = case_named(name);
     AdHoc problem = given.problem();
-    const real h = given.end / given.steps / 2;
+    const real h = given.step_for(2 * given.steps);
     const Path exact = exact_path(problem, h, given.steps);
     const double plain = largest_error(plain_path(problem, "RFRK_SSP_3_3", h, given.steps), exact);
     for (const Tuning& tuning : {Tuning(along_gradients), as_entropy}) {

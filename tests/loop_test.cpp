@@ -35,7 +35,7 @@ TEST(OwnLoop, HoldsEachConservativeProblemWithThePlainTablesErrorAndOrder) {
   for (const Case& given : safeguard_suite()) {
     if (!given.conservative) continue;
     AdHoc problem = given.problem();
-    const Path exact = exact_path(problem, given.end / (8 * given.steps), 8 * given.steps);
+    const Path exact = exact_path(problem, given.step_for(8 * given.steps), 8 * given.steps);
     for (const NamedTable& table : {kNamedTables[0], kNamedTables[1], kNamedTables[2]}) {
       for (const bool entropy : {false, true}) {
         SCOPED_TRACE(given.name + ", " + table.name + (entropy ? ", as an entropy" : ""));
@@ -44,11 +44,12 @@ TEST(OwnLoop, HoldsEachConservativeProblemWithThePlainTablesErrorAndOrder) {
         for (const long steps : {2 * given.steps, 8 * given.steps}) {
           OwnLoop loop(problem, table.name);
           if (entropy) hold_energy_as_entropy(loop.rf);
-          const Trajectory run = loop.trace(given.end / steps, steps);
+          const Trajectory run = loop.trace(given.step_for(steps), steps);
           EXPECT_EQ(run.messages, "");
           EXPECT_LE(run.drift, 1e-13);
           errors.push_back(largest_error(run.path, exact));
-          plain = largest_error(plain_path(problem, table.name, given.end / steps, steps), exact);
+          plain =
+              largest_error(plain_path(problem, table.name, given.step_for(steps), steps), exact);
           EXPECT_LE(errors.back(), 5 * plain) << steps;
         }
         // An advantage over the plain table may shrink with the step.
@@ -94,7 +95,7 @@ TEST(OwnLoop, HoldsSeveralInvariantsInEitherDirection) {
       for (const NamedTable& table : {kNamedTables[1], kNamedTables[2]}) {
         SCOPED_TRACE(testing::Message() << table.name << directions << system.size());
         std::vector<double> errors;
-        for (const long steps : {500, 1000}) {
+        for (const int steps : {500, 1000}) {
           OwnLoop loop(system, table.name);
           ASSERT_EQ(RFRKSetDirections(loop.rf, directions), 0);
           system.add_invariants(loop.rf);

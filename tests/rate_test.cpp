@@ -48,7 +48,7 @@ TEST(Rate, EachSmoothProblemOfTheSuiteKeepsThePlainTablesError) {
   for (const Case& given : safeguard_suite()) {
     AdHoc problem = given.problem();
     const long steps = 2 * given.steps;
-    const real h = given.end / steps;
+    const real h = given.step_for(steps);
     const Path exact = exact_path(problem, h, steps, given.smooth ? 8 : 32);
     for (const char* table : {"RFRK_SSP_2_2", "RFRK_SSP_3_3", kRk4}) {
       for (const bool entropy : {false, true}) {

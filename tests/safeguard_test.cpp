@@ -32,19 +32,20 @@ TEST_P(Suite, KeepsThePlainTablesErrorAndOrder) {
   const Case& given = GetParam();
   AdHoc problem = given.problem();
   const Path exact =
-      exact_path(problem, given.end / (4 * given.steps), 4 * given.steps, given.smooth ? 6 : 32);
+      exact_path(problem, given.step_for(4 * given.steps), 4 * given.steps, given.smooth ? 6 : 32);
   for (const NamedTable& table : kTables) {
     std::array<double, 3> plain{};
     for (int i = 0; i < 3; ++i) {
       const long steps = given.steps << i;
-      plain[i] = largest_error(plain_path(problem, table.name, given.end / steps, steps), exact);
+      plain[i] =
+          largest_error(plain_path(problem, table.name, given.step_for(steps), steps), exact);
     }
     for (const Variant& variant : kVariants) {
       SCOPED_TRACE(std::string(table.name) + ", " + variant.name);
       std::array<double, 3> errors{};
       for (int i = 0; i < 3; ++i) {
         const long steps = given.steps << i;
-        const Config config{variant.front_end, table.name, given.end / steps};
+        const Config config{variant.front_end, table.name, given.step_for(steps)};
         const Trajectory run = trace(problem, config, steps, variant.tuning);
         ASSERT_GE(run.flag, 0) << run.messages;
         errors[i] = largest_error(run.path, exact);
@@ -269,7 +270,10 @@ TEST_P(Safeguard, RandomDrivenSystemsStayNearThePlainTablesError) {
     const int n = 1 + seed % 5;
     const real scale = std::pow(10.0, between(-6, 6));
     const real damping = std::pow(10.0, between(-3, 0.3));
-    std::vector<real> start(n), matrix(static_cast<std::size_t>(n) * n), force(n), phase(n);
+    std::vector<real> start(n);
+    std::vector<real> force(n);
+    std::vector<real> phase(n);
+    std::vector<real> matrix(static_cast<std::size_t>(n) * n);
     for (int i = 0; i < n; ++i) {
       start[i] = seed % 3 == 0 ? 0 : scale * between(-1, 1);
       force[i] = scale * between(-1, 1);

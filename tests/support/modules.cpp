@@ -165,11 +165,11 @@ ModuleRun::ModuleRun(const ModuleCase& module, DrivenSound& problem, real h)
 
 void ModuleRun::set_solver() {
   SUNLinearSolver solver = solvers_.emplace_back(SUNLinSol_SPGMR(y, SUN_PREC_NONE, 24, context_));
-  const bool is_mri = module_.kind == Kind::mri;
-  check((is_mri ? RFRK_ARKODE(MRIStep, SetLinearSolver) : RFRK_ARKODE(ARKStep, SetLinearSolver))(
-      mem, solver, nullptr));
-  check((is_mri ? RFRK_ARKODE(MRIStep, SetMaxNonlinIters)
-                : RFRK_ARKODE(ARKStep, SetMaxNonlinIters))(mem, 30));
+  const int which = module_.kind == Kind::mri ? 1 : 0;
+  check(std::array{RFRK_ARKODE(ARKStep, SetLinearSolver),
+                   RFRK_ARKODE(MRIStep, SetLinearSolver)}[which](mem, solver, nullptr));
+  check(std::array{RFRK_ARKODE(ARKStep, SetMaxNonlinIters),
+                   RFRK_ARKODE(MRIStep, SetMaxNonlinIters)}[which](mem, 30));
 }
 
 void ModuleRun::create_ark_step() {
@@ -315,8 +315,8 @@ int ModuleRun::resize() const {
 #if !RFRK_SUNDIALS_SINCE(7, 1)
   if (module_.kind == Kind::mri) return MRIStepResize(mem, y, t, nullptr, nullptr);
 #endif
-  return (module_.kind == Kind::erk ? SHARED(Resize) : RFRK_ARKODE(ARKStep, Resize))(
-      mem, y, 1, t, nullptr, nullptr);
+  const std::array resizes = {RFRK_ARKODE(ARKStep, Resize), SHARED(Resize)};
+  return resizes[module_.kind == Kind::erk ? 1 : 0](mem, y, 1, t, nullptr, nullptr);
 }
 
 }  // namespace problems

@@ -18,6 +18,7 @@ struct Case {
   bool smooth = true;
 
   [[nodiscard]] AdHoc problem() const { return {start, slope}; }
+  [[nodiscard]] real step_for(long count) const { return end / static_cast<real>(count); }
 };
 
 /// Driven, damped, switching and conservative problems.
