@@ -8,7 +8,7 @@ find_package(Threads REQUIRED)
 include(GoogleTest)
 
 add_library(rfrk_test_support STATIC support/checks.cpp support/modules.cpp support/own_loop.cpp
-            support/suite.cpp support/systems.cpp support/trajectory.cpp support/vectors.cpp)
+            support/suite.cpp support/trajectory.cpp support/vectors.cpp)
 target_include_directories(rfrk_test_support PUBLIC .)
 # An unbraced "if (...) EXPECT_..." is safe, since the macros end in an else of their own.
 target_compile_options(rfrk_test_support PUBLIC -Wno-dangling-else)
@@ -32,6 +32,7 @@ check_symbol_exists(SUNDIALS_DOUBLE_PRECISION sundials/sundials_config.h RFRK_DO
 if(NOT RFRK_DOUBLE_PRECISION)
   return()
 endif()
+target_sources(rfrk_test_support PRIVATE support/systems.cpp)
 
 rfrk_add_suite(rfrk_tests
   bad_input_test.cpp
