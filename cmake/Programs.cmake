@@ -20,8 +20,6 @@ set(RFRK_MPI_ENVIRONMENT
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1
     OMPI_MCA_btl=^openib,ofi,tcp OMP_WAIT_POLICY=passive
-    # In a first step ARKODE's interpolant reads new memory, where earlier tests may have left NaNs.
-    GLIBC_TUNABLES=glibc.malloc.tcache_count=0:glibc.malloc.perturb=191
     ASAN_OPTIONS=detect_leaks=0)  # Open MPI leaks; the serial tests look for leaks
 
 # rfrk_add_mpi_test(name ranks program arguments...)

@@ -32,6 +32,7 @@ add_library(rfrk
   arkode/host.cpp
   arkode/module.cpp
   arkode/printout.cpp
+  arkode/start_probe.cpp
   correction/correction.cpp
   correction/end_choice.cpp
   correction/end_energy.cpp

@@ -26,6 +26,14 @@ class EachModule : public testing::TestWithParam<ModuleCase> {
     return run;
   }
 
+  /// From 6.7 to 7.1, MRIStep gives Hermite's interpolant a slope that it has never computed.
+  static void use_a_sound_interpolant([[maybe_unused]] const ModuleRun& run) {
+#if RFRK_SUNDIALS_SINCE(6, 7) && !RFRK_SUNDIALS_SINCE(7, 2)
+    if (GetParam().kind != ModuleKind::mri) return;
+    check(RFRK_ARKODE(MRIStep, SetInterpolantType)(run.mem, ARK_INTERP_LAGRANGE));
+#endif
+  }
+
   /// The largest relative change of the energy over further steps.
   double drift(ModuleRun& run, long steps) {
     const long double energy = problem.energy(run.y);
@@ -124,15 +132,20 @@ TEST_P(EachModule, AReplacedStateIsANewStart) {
   }
 }
 
-TEST_P(EachModule, ATinyChangeIsANewStartWhereTheTimeOrTheCountTells) {
-  ModuleRun& run = start(kStep);
-  const std::array<std::function<int()>, 3> restarts = {
-      [&] { return run.reset(0); }, [&] { return run.reset(run.t - kStep / 3); },
-      [&] { return run.reinit(run.t); }};
-  for (const auto& restart : restarts) {
-    N_VScale(1 + 1e-10, run.y, run.y);
-    ASSERT_EQ(restart(), 0);
-    EXPECT_LE(drift(run, 6), 1e-13);
+TEST_P(EachModule, ATinyChangeIsANewStart) {
+  for (const real h : {kStep, real(0)}) {
+    if (h == 0 && !GetParam().adapts()) continue;
+    ModuleRun& run = start(h);
+    // A higher degree would hide the last of these.
+    if (GetParam().order > 4) check(RFRK_ARKODE(ERKStep, SetInterpolantDegree)(run.mem, 3));
+    const std::array<std::function<int()>, 4> restarts = {
+        [&] { return run.reset(0); }, [&] { return run.reset(run.t - kStep / 3); },
+        [&] { return run.reinit(run.t); }, [&] { return run.reset(run.t); }};
+    for (const auto& restart : restarts) {
+      N_VScale(1 + 1e-12, run.y, run.y);
+      ASSERT_EQ(restart(), 0);
+      EXPECT_LE(drift(run, 6), 1e-13) << h << ", " << &restart - restarts.data();
+    }
   }
 }
 
@@ -174,6 +187,7 @@ TEST_P(EachModule, LookingUpTheStartLeavesArkodesOwnResultsAlone) {
   const auto outputs = [&](bool hooked) {
     ModuleRun& run = hooked ? start(kStep, true, false) : start_with_idle_step_function();
     if (hooked) check(RFRKSetMethod(run.rf, RFRK_NONE));
+    use_a_sound_interpolant(run);
     std::vector<real> all;
     for (const real tout : {0.3 * kStep, 2.5 * kStep}) {
       EXPECT_EQ(run.evolve(tout), 0);
@@ -187,15 +201,13 @@ TEST_P(EachModule, LookingUpTheStartLeavesArkodesOwnResultsAlone) {
 TEST_P(EachModule, RfrkEvolveHoldsOutputsAndLeavesTheTrajectoryAlone) {
   const std::vector<real> quiet = solve(kStep, 1);
   ModuleRun& run = start(kStep);
+  use_a_sound_interpolant(run);
   const long double energy = problem.energy(run.y);
   const double before = mass(run);
   for (int n = 3; n < 30; ++n) {
     ASSERT_EQ(RFRKEvolve(run.rf, n * 0.031, run.y, &run.t, ARK_NORMAL), 0);
     EXPECT_LE(std::abs(relative_change(problem.energy(run.y), energy)), 1e-13);
-    // On 7.1 the first output of an MRIStep on RFRKStep has been seen off by 3e-7, and only under
-    // the sanitizers, whose new memory is not zero. The cause is not known.
-    const bool known_fault = n == 3 && GetParam().rfrk_inside;
-    if (!known_fault) EXPECT_NEAR(mass(run), before, 1e-12) << n;
+    EXPECT_NEAR(mass(run), before, 1e-12) << n;
   }
   ASSERT_GE(run.stop_at(1), 0);
   EXPECT_LE(distance(run.state(), quiet), 1e-13);

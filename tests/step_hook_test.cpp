@@ -1,4 +1,6 @@
 // What the step hook holds, what it refuses, and that it does not hide trouble.
+#include <nvector/nvector_serial.h>
+
 #include "support/hooks.hpp"
 #include "support/modules.hpp"
 
@@ -66,13 +68,51 @@ TEST(StepHook, AResetBeforeTheFirstStepOverrulesTheStateThatWasGiven) {
   EXPECT_LE(energy_drift(run, problem, 10), 1e-14);
 }
 
-TEST(StepHook, ASmallChangeAtTheSameTimeIsNoticed) {
+TEST(StepHook, ASmallChangeAtTheSameTimeIsNoticedAlsoUnderAnInterpolantOfHighDegree) {
   Oscillator problem;
-  Hooked run(problem, 0.1);
+  Hooked run(problem, 0.1, "ARKODE_DORMAND_PRINCE_7_4_5");
   ASSERT_EQ(run.step(100), 0);
   N_VScale(1 + 1e-10, run.y(), run.y());
   ASSERT_EQ(run.reset(run.t()), 0);
   EXPECT_LE(energy_drift(run, problem, 10), 1e-14);
+}
+
+TEST(StepHook, AChangeFarBelowAStepsDefectIsANewStartForAnEntropyToo) {
+  Kepler problem(0.5);
+  Hooked run(problem, 0.05);
+  Problem::hold_entropy(run.hook);
+  for (int n = 0; n < 20; ++n) {
+    ASSERT_EQ(run.step(7), 0);
+    run.u()[2] *= 1 + 1e-8;
+    ASSERT_EQ(run.reset(run.t()), 0);
+    EXPECT_LE(largest_drift(run, 3, [&] { return problem.value(0, run.u()); }), 1e-13) << n;
+  }
+}
+
+TEST(StepHook, LookingUpAStartReadsNoMemoryThatWasNeverWritten) {
+  for (const char* table : {kRk4, "ARKODE_DORMAND_PRINCE_7_4_5", "ARKODE_VERNER_8_5_6"}) {
+    AdHoc problem({1, 0}, [](real, const real* u, real* f) {
+      EXPECT_TRUE(std::isfinite(u[0]));
+      f[0] = -u[1];
+      f[1] = u[0];
+    });
+    const Context context;
+    Vector y = problem.state(context);
+    y->ops->nvclone = [](N_Vector like) {
+      N_Vector clone = N_VClone_Serial(like);
+      N_VConst(NAN, clone);
+      return clone;
+    };
+    Integrator run(Problem::rhs, &problem, std::move(y), context,
+                   {FrontEnd::plain_erk, table, 0.3});
+    RFRK rf = nullptr;
+    ASSERT_EQ(RFRKAttach(run.memory(), 0, nullptr, &rf), 0);
+    const Hook hook(rf);
+    EXPECT_LE(energy_drift(run, problem, 5), 1e-14) << table;
+    N_VScale(2, run.y(), run.y());
+    ASSERT_EQ(ERK(Resize, run.memory(), run.y(), 1, run.t(), nullptr, nullptr), 0);
+    EXPECT_LE(energy_drift(run, problem, 5), 1e-14) << table;
+  }
 }
 
 TEST(StepHook, ItRunsBackwardsAndFarFromTimeZero) {

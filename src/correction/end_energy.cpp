@@ -11,9 +11,9 @@ class EnergyMover final : public EndMover {
   EnergyMover(Space& space, Trail& trail, const Settings& settings)
       : space_(space), trail_(trail), settings_(settings) {}
 
-  const real* read(const Step& step, N_Vector y, const Gram& gram, const Ledger& /*ledger*/,
-                   void* /*user_data*/) override {
-    ends_ = trail_.seen_from(y, step.h);
+  const real* read(const Step& /*step*/, const Space::Ends& ends, const Gram& gram,
+                   const Ledger& /*ledger*/, void* /*user_data*/) override {
+    ends_ = ends;
     gram_ = gram;
     noise_ = round_off_of(std::max({std::abs(energy()), size_along(overlap(0), square(0)),
                                     size_along(overlap(1), square(1))}));

@@ -43,20 +43,21 @@ class FunctionalMover final : public EndMover {
     if (!settings.along_gradients) loan_ = space.backend().create(like);
   }
 
-  const real* read(const Step& step, N_Vector y, const Gram& /*gram*/, const Ledger& ledger,
-                   void* user_data) override {
+  const real* read(const Step& step, const Space::Ends& ends, const Gram& /*gram*/,
+                   const Ledger& ledger, void* user_data) override {
     functionals_.enter(step.t, user_data);
-    y_ = y;
+    y_ = ends.y;
+    start_ = ends.last;
     ledger_ = &ledger;
     measure_increments(step);
     way_ = Way::plain;
-    inside_ = aim(y, settings_.along_gradients);
+    inside_ = aim(y_, settings_.along_gradients);
     std::copy_n(search_.base_values(), count(), values_.begin());
     return search_.base_defined() ? values_.data() : nullptr;
   }
 
   void read_start(real* values) override {
-    if (!functionals_.evaluate(trail_.last(), values)) functionals_.fail_outside();
+    if (!functionals_.evaluate(start_, values)) functionals_.fail_outside();
   }
 
   [[nodiscard]] real round_off(int i) const override { return search_.system().round_off(i); }
@@ -186,6 +187,7 @@ class FunctionalMover final : public EndMover {
   bool owes_ = false;
 
   N_Vector y_ = nullptr;
+  N_Vector start_ = nullptr;
   const Ledger* ledger_ = nullptr;
   Search::Directions directions_;
   std::vector<real> gram_, noise_, values_, defects_, excesses_;

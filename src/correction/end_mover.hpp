@@ -37,9 +37,9 @@ class EndMover {
   EndMover& operator=(const EndMover&) = delete;
   virtual ~EndMover() = default;
 
-  /// Measures the step's uncorrected end y. Returns its values, or null outside the domain.
-  virtual const real* read(const Step& step, N_Vector y, const Gram& gram, const Ledger& ledger,
-                           void* user_data) = 0;
+  /// Measures the step's uncorrected end. Returns its values, or null outside the domain.
+  virtual const real* read(const Step& step, const Space::Ends& ends, const Gram& gram,
+                           const Ledger& ledger, void* user_data) = 0;
 
   /// The values at the step's start.
   virtual void read_start(real* values) = 0;

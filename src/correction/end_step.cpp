@@ -79,7 +79,7 @@ void EndStep::find_start(const Step& step, N_Vector y) {
   const bool may_differ = trail_.has_last() || (space_.traits().hides_size() && y != model_);
   if (may_differ || !space_.fits_everywhere(y, y)) bind(y);
   prepare(y);
-  if (step.origin == nullptr || !step.origin->fetch(trail_.spare())) return;
+  if (step.origin == nullptr || !step.origin->fetch(step, y, trail_.spare())) return;
   trail_.restart();
   mover_->forget(Trail::Jump::far);
   // With nothing to compare the start with, its values must tell whether it is a new one.
@@ -103,16 +103,20 @@ void EndStep::start_rates(const Step& step, void* user_data) {
   kept_.rates.start(rate);
 }
 
+/// Whether the step's start misses the ledger's values by over so many units of round-off.
+bool EndStep::has_jumped(const Ledger& ledger, real units) {
+  mover_->read_start(start_.data());
+  for (int i = 0; i < settings_.quantities(); ++i) {
+    if (std::abs(start_[i] - ledger[i].value) > units * mover_->round_off(i)) return true;
+  }
+  return false;
+}
+
 void EndStep::open_ledger(Memory& kept) {
   Ledger& ledger = kept.ledger;
   const bool recheck = std::exchange(kept_.recheck, false);
   if (ledger.started() && (!recheck || kept.stale)) return;
-  mover_->read_start(start_.data());
-  bool jumped = !ledger.started();
-  for (int i = 0; i < settings_.quantities() && !jumped; ++i) {
-    jumped = std::abs(start_[i] - ledger[i].value) > jump_level(mover_->round_off(i));
-  }
-  if (!jumped) return;
+  if (!has_jumped(ledger, jump_level(1)) && ledger.started()) return;
   if (ledger.started()) kept_.rates.clear();
   ledger.start(start_.data(), settings_);
   kept.stale = false;
@@ -124,12 +128,15 @@ bool EndStep::read(const Step& step, N_Vector y, void* user_data, Memory& kept, 
   const real rate =
       settings_.rate != nullptr ? call_rate(step.t + step.h, y, user_data, alarms) : 0;
   const EndMover::Gram& gram = reading.gram;
-  space_.ends_gram(trail_.seen_from(y, step.h), reading.gram.data(), alarms);
+  Space::Ends ends = trail_.seen_from(y, step.h);
+  // That is the same state, unless it has been replaced; then the sums show it.
+  if (step.start != nullptr) ends.last = step.start;
+  space_.ends_gram(ends, reading.gram.data(), alarms);
   if (alarms.has(Alarm::reshaped)) return false;
   if (alarms.any()) raise_with_rate(alarms, step);
   if (!all_finite(gram.data(), packed_size(3))) fail_not_finite(step);
 
-  reading.values = mover_->read(step, y, gram, kept.ledger, user_data);
+  reading.values = mover_->read(step, ends, gram, kept.ledger, user_data);
   open_ledger(kept);
   pending_ = kept_;
   if (settings_.rate != nullptr) {
@@ -163,32 +170,40 @@ Outcome EndStep::start_blindly(const Step& step, N_Vector y, Memory& kept) {
   return outcome;
 }
 
+bool EndStep::follows_on(const Step& step) const {
+  return std::abs(step.t - kept_.time) <=
+         real(1e-3) * std::abs(step.h) + 16 * kEps * std::abs(step.t);
+}
+
+/// Looks the start up if the application may have replaced the state, and reads the step again.
+/// Returns false if the start is unknown.
+bool EndStep::check_start(const Step& step, N_Vector y, void* user_data, Memory& kept,
+                          Reading& reading) {
+  const real surprise = reading.values != nullptr ? watch_.surprise(reading.sample) : kWorthALook;
+  const bool differs = step.start != nullptr && (kept.stale || has_jumped(kept.ledger, slack_));
+  if (!differs && !step.may_jump && follows_on(step) && surprise < kWorthALook) return true;
+  if (step.origin == nullptr || !step.origin->fetch(step, y, trail_.spare())) {
+    return follows_on(step) && surprise < kBeyondDoubt;
+  }
+  forget(reading.jump = trail_.rebase(), kept);
+  if (differs && reading.jump == Trail::Jump::none) slack_ = std::min(8 * slack_, jump_level(1));
+  return read(step, y, user_data, kept, reading);
+}
+
 Outcome EndStep::correct(const Step& step, N_Vector y, void* user_data, Memory& kept,
                          Memory& pending) {
   prepare(y);
   trail_.release_spare();
   sample_.reset();
-  const bool guesses = settings_.source == Source::host_ends;
-  const bool in_time =
-      std::abs(step.t - kept_.time) <= real(1e-3) * std::abs(step.h) + 16 * kEps * std::abs(step.t);
-  if (!in_time) kept_.rates.clear();
+  if (!follows_on(step)) kept_.rates.clear();
 
   Reading reading;
-  Trail::Jump jump = Trail::Jump::none;
   bool known = trail_.has_last() && read(step, y, user_data, kept, reading);
   if (!known) {
     find_start(step, y);
     known = trail_.has_last() && read(step, y, user_data, kept, reading);
-  } else if (guesses) {
-    const real surprise = reading.values != nullptr ? watch_.surprise(reading.sample) : kWorthALook;
-    if (step.may_jump || !in_time || surprise >= kWorthALook) {
-      if (step.origin != nullptr && step.origin->fetch(trail_.spare())) {
-        forget(jump = trail_.rebase(), kept);
-        known = read(step, y, user_data, kept, reading);
-      } else {
-        known = in_time && surprise < kBeyondDoubt;
-      }
-    }
+  } else if (settings_.source == Source::host_ends) {
+    known = check_start(step, y, user_data, kept, reading);
   }
   if (!known) {
     const Outcome outcome = start_blindly(step, y, kept);
@@ -202,7 +217,7 @@ Outcome EndStep::correct(const Step& step, N_Vector y, void* user_data, Memory& 
   if (reading.values != nullptr) sample_ = reading.sample;
   Outcome outcome = settings_.rate != nullptr ? follow_rate(step, reading, pending)
                                               : hold(step, reading, pending);
-  outcome.restarted = jump == Trail::Jump::far;
+  outcome.restarted = reading.jump == Trail::Jump::far;
   return outcome;
 }
 

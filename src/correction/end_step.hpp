@@ -55,6 +55,7 @@ class EndStep {
     const real* values = nullptr;  ///< null outside the domain
     RateHistory::Estimate rate;
     Watch::Sample sample;
+    Trail::Jump jump = Trail::Jump::none;  ///< before the step
   };
 
   void bind(N_Vector like);
@@ -64,8 +65,11 @@ class EndStep {
   real call_rate(real t, N_Vector y, void* user_data, Alarms& alarms) const;
   void start_rates(const Step& step, void* user_data);
   bool read(const Step& step, N_Vector y, void* user_data, Memory& kept, Reading& reading);
+  bool has_jumped(const Ledger& ledger, real units);
+  [[nodiscard]] bool follows_on(const Step& step) const;
   void open_ledger(Memory& kept);
   Outcome start_blindly(const Step& step, N_Vector y, Memory& kept);
+  bool check_start(const Step& step, N_Vector y, void* user_data, Memory& kept, Reading& reading);
   [[nodiscard]] bool is_usable(const Step& step, const EndMover::Found& found, EndMover::Way way,
                                const Ledger& ledger) const;
   EndMover::Found find_move(const Step& step, const Ledger& ledger, real physics, Facts& facts);
@@ -81,6 +85,9 @@ class EndStep {
   std::unique_ptr<EndMover> mover_;
   const void* model_ = nullptr;  ///< the vector that the trail was made after; only ever compared
 
+  /// By so many units of round-off, a start's values may miss the last end's without a look. It
+  /// grows where such looks find nothing, as with a long plain sum.
+  real slack_ = 256;
   Watch watch_;
   Books kept_, pending_;
   std::optional<Watch::Sample> sample_;  ///< of the pending step

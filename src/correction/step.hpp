@@ -16,11 +16,13 @@ struct StageRate {
   int code = 0;
 };
 
+struct Step;
+
 /// Where a front end that sees only step ends can look up the state that a step started from.
 class Origin {
  public:
-  /// Returns false, on all ranks, if it cannot.
-  virtual bool fetch(N_Vector start) = 0;
+  /// Copies the start of the step that ended in y. Returns false, on all ranks, if it cannot.
+  virtual bool fetch(const Step& step, N_Vector y, N_Vector start) = 0;
 
  protected:
   ~Origin() = default;
@@ -49,6 +51,9 @@ struct Step {
   bool barred = false;
 
   Origin* origin = nullptr;
+
+  /// The integrator's own copy of the state at t, if it shows that for nothing.
+  N_Vector start = nullptr;
 
   /// A vector that the correction may overwrite, if the front end has one to spare.
   N_Vector scratch = nullptr;

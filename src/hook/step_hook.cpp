@@ -1,6 +1,6 @@
 #include "hook/step_hook.hpp"
 
-#include <utility>
+#include "arkode/start_probe.hpp"
 
 namespace rfrk::detail {
 
@@ -48,26 +48,33 @@ void StepHook::interval_failed(Stepper& inner) noexcept try {
   record_failure();
 }
 
-/// Before 7.7 only the interpolant shows the state that a step started from: until the step is
-/// complete, its newer end is that state.
-bool StepHook::fetch(N_Vector start) {
-  if (N_Vector last = host().last_state()) {
-    N_VScale(1, last, start);
-    return true;
-  }
-  if (!interpolates_) interpolates_ = host().interpolant_degree() > 0;
-  if (!*interpolates_) return false;
-  if (host().module().get_dky(host().memory(), host().time(), 0, start) != ARK_SUCCESS)
-    return false;
-  // In a first step, also after a Resize, its older end is memory that was never written. That is
-  // multiplied by zero, which only a NaN or an infinity survives.
-  return !std::isnan(N_VWrmsNorm(start, start));
+int StepHook::interpolant_degree() {
+  if (!degree_) degree_ = host().interpolant_degree();
+  return *degree_;
 }
 
-Step StepHook::step_to(real t) {
+N_Vector StepHook::start_in_sight(real t, N_Vector y) {
+  if (N_Vector last = host().last_state()) return last;
+  const int degree = interpolant_degree();
+  return degree > 0 && degree <= kHighestFreeDegree ? probe_start(host(), t, y) : nullptr;
+}
+
+bool StepHook::fetch(const Step& step, N_Vector y, N_Vector start) {
+  N_Vector found = step.start;
+  if (found == nullptr && interpolant_degree() > kHighestFreeDegree) {
+    // A right-hand side may write to its state, as when it fills ghost cells.
+    N_VScale(1, y, start);
+    found = probe_start(host(), host().time(), start);
+  }
+  if (found != nullptr) N_VScale(1, found, start);
+  return found != nullptr;
+}
+
+Step StepHook::step_to(real t, N_Vector y) {
   Step step;
   step.at_end = true;
   step.origin = this;
+  step.start = start_in_sight(t, y);
   step.may_jump = !advanced();
   step.t = start_time();
   const real h = host().step_size();
@@ -100,8 +107,8 @@ void StepHook::check_inner(const Step& step, real t) {
 
 void StepHook::accept(real t, N_Vector y, void* user_data) {
   review_last_step();
-  if (!advanced()) interpolates_.reset();
-  const Step step = step_to(t);
+  if (!advanced()) degree_.reset();
+  const Step step = step_to(t, y);
   const Outcome outcome = correction().correct_end(step, y, callback_data(user_data));
   check_inner(step, t);
   correction().judge(outcome, step);

@@ -28,15 +28,17 @@ class StepHook : public Hook, private Origin, protected InnerIntegrators::Listen
 
  private:
   void accept(real t, N_Vector y, void* user_data) override;
-  bool fetch(N_Vector start) override;
+  bool fetch(const Step& step, N_Vector y, N_Vector start) override;
   void interval_failed(Stepper& inner) noexcept override;
 
-  Step step_to(real t);
+  int interpolant_degree();
+  N_Vector start_in_sight(real t, N_Vector y);
+  Step step_to(real t, N_Vector y);
   void check_inner(const Step& step, real t);
 
   InnerIntegrators inner_{*this};
   bool told_of_inner_ = false;  ///< by the application, or else it has been warned
-  std::optional<bool> interpolates_;
+  std::optional<int> degree_;
 };
 
 }  // namespace rfrk::detail
