@@ -116,42 +116,37 @@ Outcome EnergyStep::close(const Step& step, const Balance& balance, const Maybe<
   return outcome;
 }
 
-/// Most steps have a move that is not suspect, which leaves nothing to choose.
 [[gnu::flatten]] Outcome EnergyStep::decide(const Step& step, Memory& memory) {
-  if (surveyed_ || settings_.along_gradients || settings_.method == RFRK_NONE) {
-    return deliberate(step, memory);
-  }
   const Balance balance = open(step, memory);
+  if (settings_.method == RFRK_NONE) {
+    // The sums only served to check the values, and the state needs that once.
+    memory.ledger.close(0, 1, 0);
+    return {Choice::idle};
+  }
   const Usual usual = usual_move(step, balance, memory);
-  const real level = memory.suspicion.level(usual.signs);
-  if (!usual.move || (guards() && level > 1)) return deliberate(step, memory);
+  const real level = usual.move ? memory.suspicion.level(usual.signs) : usual.negligible ? 0 : 2;
+  const bool wants_survey = (guards() || step.barred) && level > 1;
+  if (wants_survey && !surveyed_) return decide_after_survey(step, memory);
+  if (surveyed_ || !usual.move) return deliberate(step, balance, usual, level, memory);
+  // Most steps have a move that is not suspect, which leaves nothing to choose.
   memory.suspicion.note(usual.signs, level);
   return close(step, balance, usual.move, memory);
 }
 
-[[gnu::noinline]] Outcome EnergyStep::deliberate(const Step& step, Memory& memory) {
+[[gnu::noinline]] Outcome EnergyStep::decide_after_survey(const Step& step, Memory& memory) {
+  survey(step);
+  return decide(step, memory);
+}
+
+/// The balance and the move come as copies, so that an ordinary step can keep them in registers.
+[[gnu::noinline]] Outcome EnergyStep::deliberate(const Step& step, Balance balance, Usual usual,
+                                                 real level, Memory& memory) {
   Ledger& ledger = memory.ledger;
-  const Balance balance = open(step, memory);
-  if (settings_.method == RFRK_NONE) {
-    // The sums only served to check the values, and the state needs that once.
-    ledger.close(0, 1, 0);
-    return {Choice::idle};
-  }
-  const Usual usual = usual_move(step, balance, memory);
   Facts facts;
   if (usual.move) facts.usual = usual.move->length;
   facts.negligible = usual.negligible;
   facts.defect = balance.defect;
-
-  real level = usual.move ? memory.suspicion.level(usual.signs) : usual.negligible ? 0 : 2;
-  Closer closer;
-  if ((guards() || step.barred) && (level > 1 || surveyed_)) {
-    if (!surveyed_) {
-      survey(step);
-      return deliberate(step, memory);
-    }
-    closer = guard(step, balance, usual, memory, level, facts);
-  }
+  const Closer closer = surveyed_ ? guard(step, balance, usual, memory, level, facts) : Closer();
 
   const Choice choice = choose(facts);
   Outcome outcome =

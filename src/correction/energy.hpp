@@ -56,7 +56,8 @@ class EnergyStep {
   [[nodiscard]] bool guards() const { return settings_.safeguard && !settings_.relaxation(); }
   void check_sums(const Step& step, const Alarms& alarms) const;
   void survey(const Step& step);
-  Outcome deliberate(const Step& step, Memory& memory);
+  Outcome decide_after_survey(const Step& step, Memory& memory);
+  Outcome deliberate(const Step& step, Balance balance, Usual usual, real level, Memory& memory);
   Balance open(const Step& step, Memory& memory) const;
   [[nodiscard]] real change_by(real epsilon, const Step& step) const;
   [[nodiscard]] Usual usual_move(const Step& step, const Balance& balance,
