@@ -6,6 +6,7 @@
 #include "correction/choice.hpp"
 #include "correction/ledger.hpp"
 #include "correction/safeguard.hpp"
+#include "correction/suspicion.hpp"
 #include "vector/space.hpp"
 
 namespace rfrk::detail {
