@@ -68,9 +68,9 @@ class Host {
   /// Zero where the module lacks the getter.
   template <class Value>
   Value get(int (*getter)(void*, Value*)) const {
-    Value value{};
-    if (getter != nullptr) getter(memory_, &value);
-    return value;
+    // Left unset: a processor that guessed the value from a store before the call would stall.
+    Value value;
+    return getter != nullptr && getter(memory_, &value) == ARK_SUCCESS ? value : Value();
   }
   [[nodiscard]] Printout dump() const;
 

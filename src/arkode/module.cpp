@@ -9,16 +9,15 @@ namespace rfrk::detail {
 namespace {
 
 ARKodeButcherTable erk_table(void* memory) {
-  ARKodeButcherTable table = nullptr;
-  ERKStepGetCurrentButcherTable(memory, &table);
-  return table;
+  ARKodeButcherTable table;  // unset, as in Host::get()
+  return ERKStepGetCurrentButcherTable(memory, &table) == ARK_SUCCESS ? table : nullptr;
 }
 
 ARKodeButcherTable ark_table(void* memory) {
-  ARKodeButcherTable implicit_table = nullptr;
-  ARKodeButcherTable table = nullptr;
-  ARKStepGetCurrentButcherTables(memory, &implicit_table, &table);
-  return table;
+  ARKodeButcherTable implicit_table;
+  ARKodeButcherTable table;
+  const int flag = ARKStepGetCurrentButcherTables(memory, &implicit_table, &table);
+  return flag == ARK_SUCCESS ? table : nullptr;
 }
 
 int ark_reinit(void* memory, ARKRhsFn f, real t0, N_Vector y0) {

@@ -1,18 +1,33 @@
 // Finds the state that a step started from, for which ARKODE has no getter before 7.7.
 #pragma once
 
+#include <type_traits>
+
 #include "arkode/host.hpp"
 
 namespace rfrk::detail {
 
-/// Until the step to t is complete, the newer end of ARKODE's interpolant is that step's start.
-/// This asks for that end, and returns the vector in which ARKODE keeps it, or null if there is
-/// none.
-///
-/// Nothing is computed, so the interpolant's other vectors are not read; in a first step they have
-/// never been written. Above degree 3, Hermite's calls the right-hand side, which gets `stand_in`.
-N_Vector probe_start(const Host& host, real t, N_Vector stand_in);
+/// Until a step is complete, the newer end of ARKODE's interpolant is that step's start. This is a
+/// vector for it to interpolate into, which computes nothing but notes what it is told to copy. So
+/// the interpolant's other vectors are not read; in a first step they have never been written.
+class StartProbe : private std::remove_pointer_t<N_Vector> {
+ public:
+  /// Above this degree, Hermite's interpolant calls the right-hand side.
+  static constexpr int kHighestFreeDegree = 3;
 
-inline constexpr int kHighestFreeDegree = 3;
+  /// The vector in which ARKODE keeps the start of the step to t, or null if there is none. To a
+  /// right-hand side, the probe reads like `stand_in`.
+  N_Vector find(const Host& host, real t, N_Vector stand_in);
+
+ private:
+  static StartProbe& of(N_Vector v) { return *static_cast<StartProbe*>(v); }
+  static int note(int count, real* factors, N_Vector* terms, N_Vector out);
+  void imitate(N_Vector_Ops model);
+
+  N_Vector stand_in_ = nullptr;
+  N_Vector copied_ = nullptr;  ///< by the last sum, if that was a plain copy
+  const void* imitated_ = nullptr;
+  std::remove_pointer_t<N_Vector_Ops> ops_{};
+};
 
 }  // namespace rfrk::detail

@@ -37,7 +37,7 @@ class EnergyMover final : public EndMover {
     }
 
     const bool radial = settings_.along_gradients || way == Way::borrowing;
-    const std::optional<real> length = radial ? scale() : project(way == Way::repaying);
+    const Maybe<real> length = radial ? scale() : project(way == Way::repaying);
     if (!length) return found;
     if (!radial && !projection_.spans_a_plane() && !lies_along_state() &&
         !(is_gentle(*length, excess_, noise_ / kEps) &&
@@ -101,8 +101,8 @@ class EnergyMover final : public EndMover {
            (std::abs(excess_) > 256 * noise_ && length <= real(1e-4) * radius_);
   }
 
-  std::optional<real> scale() {
-    const std::optional<real> x = radial_line(energy(), excess_).root(0);
+  Maybe<real> scale() {
+    const Maybe<real> x = radial_line(energy(), excess_).root(0);
     if (!x || !(std::abs(*x) < 1)) return std::nullopt;
     x_ = {};
     scaling_ = rounded_scaling(*x);
@@ -111,19 +111,16 @@ class EnergyMover final : public EndMover {
   }
 
   /// Moves from y, or from y without the loan.
-  std::optional<real> project(bool repaying) {
+  Maybe<real> project(bool repaying) {
     scaling_ = repaying ? rounded_scaling(-loan_ / (1 + loan_)) : 0;
     const real kept = 1 + scaling_;
-    const std::array<real, 2> overlaps = {kept * overlap(0), kept * overlap(1)};
     const real repayment = scaling_ * (2 + scaling_) * energy();
     const real blur = std::sqrt(kEps * noise_);
-    const std::array<real, 2> noise = {blur, blur * (1 + std::abs(ends_.ratio))};
-    const Line line = projection_.aim(gram_.data(), noise.data(), overlaps.data(),
-                                      trail_.has_before() ? 2 : 1, excess_ + repayment);
-    const std::optional<real> root = line.root(0);
+    const Line line = projection_.aim(gram_.data(), {blur, blur * (1 + std::abs(ends_.ratio))},
+                                      {kept * overlap(0), kept * overlap(1)}, excess_ + repayment);
+    const Maybe<real> root = line.root(0);
     if (!root) return std::nullopt;
-    const real* x = projection_.coefficients(*root);
-    x_ = {x[0] / kept, trail_.has_before() ? x[1] / kept : 0};
+    x_ = projection_.coefficients(repaying ? *root / kept : *root);
     radius_ = projection_.radius();
     return line.distance(*root);
   }
@@ -131,7 +128,7 @@ class EnergyMover final : public EndMover {
   Space& space_;
   Trail& trail_;
   const Settings& settings_;
-  Projection projection_{2};
+  PlaneProjection projection_;
   real loan_ = 0;  ///< the state has been scaled by 1 + this
 
   Space::Ends ends_{};

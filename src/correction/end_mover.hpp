@@ -2,12 +2,12 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "correction/functionals.hpp"
 #include "correction/search.hpp"
 #include "correction/step.hpp"
 #include "correction/trail.hpp"
+#include "support/maybe.hpp"
 
 namespace rfrk::detail {
 
@@ -22,8 +22,8 @@ class EndMover {
   enum class Way { repaying, plain, borrowing };
 
   struct Found {
-    std::optional<real> length;  ///< nothing if there is no move
-    real own = 0;                ///< the part of it that is for this step's defect
+    Maybe<real> length;  ///< nothing if there is no move
+    real own = 0;        ///< the part of it that is for this step's defect
     real step = 0;
     real bend = 0;            ///< h^2 |u''|
     real gradient = 0;        ///< the length of its part in the directions

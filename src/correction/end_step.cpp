@@ -29,7 +29,7 @@ void raise_with_rate(const Alarms& alarms, const Step& step) {
 void EndStep::restart() {
   kept_.waited = 0;
   watch_.reset(settings_.quantities());
-  sample_.reset();
+  sampled_ = false;
 }
 
 void EndStep::bind(N_Vector like) {
@@ -54,14 +54,14 @@ void EndStep::prepare(N_Vector like) {
 }
 
 void EndStep::start_at(real t, N_Vector y) {
-  if (std::exchange(kept_.time, t) != t || y == nullptr) kept_.rates.clear();
+  if (std::exchange(kept_.time, t) != t || y == nullptr) rates_.clear();
   if (y == nullptr) return trail_.clear();
   const bool may_differ = space_.traits().hides_size() && y != model_;
   if (!trail_.allocated() || may_differ || !space_.fits_everywhere(y, y)) bind(y);
   space_.prepare_ends(y);
   space_.combine(trail_.spare(), y);
   const Trail::Jump jump = trail_.rebase();
-  if (jump != Trail::Jump::none) kept_.rates.clear();
+  if (jump != Trail::Jump::none) rates_.clear();
   if (mover_) mover_->forget(jump);
 }
 
@@ -69,7 +69,7 @@ void EndStep::forget(Trail::Jump jump, Memory& kept) {
   mover_->forget(jump);
   if (jump == Trail::Jump::none) return;
   kept.ledger.restart();
-  kept_.rates.clear();
+  rates_.clear();
   kept_.waited = 0;
   if (jump == Trail::Jump::far) watch_.reset(settings_.quantities());
 }
@@ -100,7 +100,7 @@ void EndStep::start_rates(const Step& step, void* user_data) {
   space_.reduce(trail_.last(), nullptr, 0, alarms, std::abs(rate));
   if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ("rate", step.t);
   raise_with_rate(alarms, step);
-  kept_.rates.start(rate);
+  rates_.start(rate);
 }
 
 /// Whether the step's start misses the ledger's values by over so many units of round-off.
@@ -117,7 +117,7 @@ void EndStep::open_ledger(Memory& kept) {
   const bool recheck = std::exchange(kept_.recheck, false);
   if (ledger.started() && (!recheck || kept.stale)) return;
   if (!has_jumped(ledger, jump_level(1)) && ledger.started()) return;
-  if (ledger.started()) kept_.rates.clear();
+  if (ledger.started()) rates_.clear();
   ledger.start(start_.data(), settings_);
   kept.stale = false;
 }
@@ -140,9 +140,9 @@ bool EndStep::read(const Step& step, N_Vector y, void* user_data, Memory& kept, 
   open_ledger(kept);
   pending_ = kept_;
   if (settings_.rate != nullptr) {
-    if (kept_.rates.empty()) start_rates(step, user_data);
-    pending_.rates = kept_.rates;
-    reading.rate = pending_.rates.advance(step.h, rate);
+    if (rates_.empty()) start_rates(step, user_data);
+    pending_rates_ = rates_;
+    reading.rate = pending_rates_.advance(step.h, rate);
   }
   for (int i = 0; i < settings_.quantities() && reading.values != nullptr; ++i) {
     defects_[i] = reading.values[i] - kept.ledger[i].value - reading.rate.physics;
@@ -157,11 +157,12 @@ bool EndStep::read(const Step& step, N_Vector y, void* user_data, Memory& kept, 
   return true;
 }
 
-Outcome EndStep::start_blindly(const Step& step, N_Vector y, Memory& kept) {
+[[gnu::noinline]] Outcome EndStep::start_blindly(const Step& step, N_Vector y, Memory& kept) {
   trail_.clear();
   forget(Trail::Jump::far, kept);
   space_.combine(trail_.spare(), y);
   pending_ = kept_;
+  pending_rates_.clear();
   pending_.time = step.t + step.h;
   h_ = 0;
   Outcome outcome{Choice::idle};
@@ -194,10 +195,12 @@ Outcome EndStep::correct(const Step& step, N_Vector y, void* user_data, Memory& 
                          Memory& pending) {
   prepare(y);
   trail_.release_spare();
-  sample_.reset();
-  if (!follows_on(step)) kept_.rates.clear();
+  sampled_ = false;
+  if (!follows_on(step)) rates_.clear();
 
-  Reading reading;
+  Reading& reading = reading_;
+  reading.jump = Trail::Jump::none;
+  reading.rate = {};
   bool known = trail_.has_last() && read(step, y, user_data, kept, reading);
   if (!known) {
     find_start(step, y);
@@ -214,7 +217,7 @@ Outcome EndStep::correct(const Step& step, N_Vector y, void* user_data, Memory& 
   pending = kept;
   pending_.time = step.t + step.h;
   h_ = step.h;
-  if (reading.values != nullptr) sample_ = reading.sample;
+  sampled_ = reading.values != nullptr;
   Outcome outcome = settings_.rate != nullptr ? follow_rate(step, reading, pending)
                                               : hold(step, reading, pending);
   outcome.restarted = reading.jump == Trail::Jump::far;
@@ -229,10 +232,11 @@ void EndStep::follow(N_Vector y) {
 
 void EndStep::commit() {
   kept_ = pending_;
+  if (settings_.rate != nullptr) rates_ = pending_rates_;
   if (h_ == 0) return trail_.restart();
   const bool joined = trail_.advance(h_);
   if (mover_) mover_->commit(joined);
-  if (sample_ && mover_) watch_.note(*sample_);
+  if (sampled_ && mover_) watch_.note(reading_.sample);
 }
 
 }  // namespace rfrk::detail

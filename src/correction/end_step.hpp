@@ -16,8 +16,8 @@ class EndStep {
   /// The settings have changed.
   void invalidate() {
     mover_.reset();
-    kept_.rates.clear();
-    pending_.rates.clear();
+    rates_.clear();
+    pending_rates_.clear();
   }
 
   /// The ledger has been restarted.
@@ -40,7 +40,6 @@ class EndStep {
 
  private:
   struct Books {
-    RateHistory rates;
     real time = 0;         ///< of the last end
     int waited = 0;        ///< skipped steps in a row
     int borrowed = 0;      ///< steps in a row that took a loan
@@ -90,8 +89,10 @@ class EndStep {
   real slack_ = 256;
   Watch watch_;
   Books kept_, pending_;
-  std::optional<Watch::Sample> sample_;  ///< of the pending step
-  real h_ = 0;                           ///< of the pending step; 0 if it is a blind start
+  RateHistory rates_, pending_rates_;
+  Reading reading_;       ///< of the pending step
+  bool sampled_ = false;  ///< its sample is one for the watch
+  real h_ = 0;            ///< of the pending step; 0 if it is a blind start
   std::vector<real> start_, defects_, noise_;
 };
 

@@ -21,7 +21,7 @@ void EnergyStep::measure(const Step& step, const Memory& memory, bool wary) {
               settings_.along_gradients || (guards() && memory.suspicion.asks_for_gain()) ||
               4 * memory.travelled * memory.travelled >= memory.ledger[0].value;
   Alarms alarms = step.alarms;
-  sums_ = space_.sums(scheme_, step.vectors, measured_, step.scratch, alarms);
+  space_.sums(scheme_, step.vectors, measured_, step.scratch, sums_, alarms);
   folded_ = true;
   check_sums(step, alarms);
 }
@@ -80,15 +80,22 @@ EnergyStep::Usual EnergyStep::usual_move(const Step& step, const Balance& balanc
   if (!move) return usual;
   if (!radial && measured_ && !settings_.conservative && !scheme_.keeps_signs(move->x) &&
       reverses(physics, physics + defect + change_by(move->x, step) + carried, 4 * noise)) {
-    return {std::nullopt, {}, false, kNoMonotoneCorrection};
+    return {std::nullopt, 0, false, kNoMonotoneCorrection};
   }
-  if (is_lost(*move, step.at_end || radial, defect + carried, size))
-    return {std::nullopt, {}, true};
-
-  usual.signs = {move->length, line.per_change(move->x), 2 * length_of(size)};
-  if (memory.suspicion.asks_for_gain() && !settings_.conservative) usual.signs.gain = physics;
-  usual.signs.describe_slope(scheme_, h, radial ? 0 : sums_.alpha, radial ? 0 : sums_.bk, sums_.bb);
+  if (is_lost(*move, step.at_end || radial, defect + carried, size)) return {std::nullopt, 0, true};
+  usual.per_change = line.per_change(move->x);
   return usual;
+}
+
+UsualMove EnergyStep::signs_of(const Step& step, const Balance& balance, const Usual& usual,
+                               const Memory& memory) const {
+  if (!usual.move) return {};
+  const bool gains = memory.suspicion.asks_for_gain() && !settings_.conservative;
+  UsualMove signs{usual.move->length, usual.per_change, 2 * length_of(balance.size),
+                  gains ? balance.physics : 0};
+  const bool radial = settings_.along_gradients;
+  signs.describe_slope(scheme_, step.h, radial ? 0 : sums_.alpha, radial ? 0 : sums_.bk, sums_.bb);
+  return signs;
 }
 
 /// Enters the usual move, or none, in the ledger.
@@ -124,12 +131,13 @@ Outcome EnergyStep::close(const Step& step, const Balance& balance, const Maybe<
     return {Choice::idle};
   }
   const Usual usual = usual_move(step, balance, memory);
-  const real level = usual.move ? memory.suspicion.level(usual.signs) : usual.negligible ? 0 : 2;
+  const UsualMove signs = signs_of(step, balance, usual, memory);
+  const real level = usual.move ? memory.suspicion.level(signs) : usual.negligible ? 0 : 2;
   const bool wants_survey = (guards() || step.barred) && level > 1;
   if (wants_survey && !surveyed_) return decide_after_survey(step, memory);
   if (surveyed_ || !usual.move) return deliberate(step, balance, usual, level, memory);
   // Most steps have a move that is not suspect, which leaves nothing to choose.
-  memory.suspicion.note(usual.signs, level);
+  memory.suspicion.note(signs, level);
   return close(step, balance, usual.move, memory);
 }
 
@@ -142,11 +150,12 @@ Outcome EnergyStep::close(const Step& step, const Balance& balance, const Maybe<
 [[gnu::noinline]] Outcome EnergyStep::deliberate(const Step& step, Balance balance, Usual usual,
                                                  real level, Memory& memory) {
   Ledger& ledger = memory.ledger;
+  const UsualMove signs = signs_of(step, balance, usual, memory);
   Facts facts;
   if (usual.move) facts.usual = usual.move->length;
   facts.negligible = usual.negligible;
   facts.defect = balance.defect;
-  const Closer closer = surveyed_ ? guard(step, balance, usual, memory, level, facts) : Closer();
+  const Closer closer = surveyed_ ? guard(step, balance, signs, memory, level, facts) : Closer();
 
   const Choice choice = choose(facts);
   Outcome outcome =
@@ -163,7 +172,7 @@ Outcome EnergyStep::close(const Step& step, const Balance& balance, const Maybe<
   if (outcome.moves() && (hides || (outcome.factor && closer.strained && facts.unstable))) {
     outcome.strain = Strain::growth;
   }
-  memory.suspicion.note(usual.signs, level);
+  memory.suspicion.note(signs, level);
   return outcome;
 }
 

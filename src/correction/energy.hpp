@@ -39,7 +39,7 @@ class EnergyStep {
   /// The method's own move.
   struct Usual {
     Maybe<Move> move;
-    UsualMove signs;
+    real per_change = 0;  ///< as in UsualMove
     bool negligible = false;
     const char* cause = Outcome().cause;
   };
@@ -62,8 +62,10 @@ class EnergyStep {
   [[nodiscard]] real change_by(real epsilon, const Step& step) const;
   [[nodiscard]] Usual usual_move(const Step& step, const Balance& balance,
                                  const Memory& memory) const;
+  [[nodiscard]] UsualMove signs_of(const Step& step, const Balance& balance, const Usual& usual,
+                                   const Memory& memory) const;
   [[nodiscard]] Physics stage_physics(const Step& step) const;
-  Closer guard(const Step& step, const Balance& balance, const Usual& usual, Memory& memory,
+  Closer guard(const Step& step, const Balance& balance, const UsualMove& signs, Memory& memory,
                real& level, Facts& facts);
   void redirect(const Step& step, const Closer& closer, Outcome& outcome, Memory& memory);
   Closer look_closer(const Step& step, const Balance& balance, real carried, Facts& facts);

@@ -94,13 +94,13 @@ void EnergyStep::wait_with_round_off(const Balance& balance, real carried, Facts
 }
 
 /// Completes the facts, and revises the level of suspicion.
-EnergyStep::Closer EnergyStep::guard(const Step& step, const Balance& balance, const Usual& usual,
-                                     Memory& memory, real& level, Facts& facts) {
+EnergyStep::Closer EnergyStep::guard(const Step& step, const Balance& balance,
+                                     const UsualMove& signs, Memory& memory, real& level,
+                                     Facts& facts) {
   const real carried = memory.ledger[0].carried;
+  const bool has_usual = facts.usual.has_value();
   const Closer closer = look_closer(step, balance, carried, facts);
-  if (usual.move) {
-    level = memory.suspicion.review(usual.signs, 2 * projection_.radius(), facts.physics);
-  }
+  if (has_usual) level = memory.suspicion.review(signs, 2 * projection_.radius(), facts.physics);
   facts.suspect = level > 1;
   if (facts.suspect) wait_with_round_off(balance, carried, facts);
   return closer;

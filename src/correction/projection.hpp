@@ -1,6 +1,7 @@
 // The shortest way to change the energy within a span: along the state's projection on it.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "correction/line.hpp"
@@ -19,11 +20,9 @@ class Projection {
     basis_.build(gram, noise, n);
     std::fill_n(along_.begin(), n, real(0));
     real square = 0;
-    rank_ = 0;
     for (int q = 0; q < n; ++q) {
       const real part = dot(basis_[q], overlap, n);
       square += part * part;
-      if (basis_[q][q] != 0) ++rank_;
       for (int j = 0; j < n; ++j) along_[j] += part * basis_[q][j];
     }
     radius_ = std::sqrt(square);
@@ -32,9 +31,6 @@ class Projection {
 
   /// The projection's length: the radius of the energy's level set within the span.
   [[nodiscard]] real radius() const { return radius_; }
-
-  /// Whether two directions or more were resolved.
-  [[nodiscard]] bool spans_a_plane() const { return rank_ > 1; }
 
   /// The multiples of the directions that lead to x on the line. Once for each aim().
   const real* coefficients(real x) {
@@ -46,8 +42,39 @@ class Projection {
   Basis basis_;
   std::vector<real> along_;
   int n_ = 0;
-  int rank_ = 0;
   real radius_ = 0;
+};
+
+/// A Projection on two directions in closed form, for every step of the correction from step ends.
+class PlaneProjection {
+ public:
+  using Pair = std::array<real, 2>;
+
+  /// A direction of length zero adds nothing.
+  Line aim(const real* gram, const Pair& noise, const Pair& overlap, real defect) {
+    const bool has_first = is_resolved(gram[0], gram[0], noise[0]);
+    const real inverse = has_first ? 1 / gram[0] : 0;
+    // The second direction, less this multiple of the first, is orthogonal to that.
+    const real shear = gram[1] * inverse;
+    const real remainder = gram[2] - shear * gram[1];
+    const real across = overlap[1] - shear * overlap[0];
+    const bool has_second = is_resolved(remainder, gram[2], noise[1] + std::abs(shear) * noise[0]);
+    const real first = overlap[0] * std::abs(inverse);
+    const real second = has_second ? across / std::abs(remainder) : 0;
+    along_ = {first - shear * second, second};
+    square_ = first * overlap[0] + second * across;
+    spans_a_plane_ = has_first && has_second;
+    return {first * (first * gram[0]) + second * (second * remainder), 2 * square_, defect};
+  }
+
+  [[nodiscard]] real radius() const { return std::sqrt(square_); }
+  [[nodiscard]] bool spans_a_plane() const { return spans_a_plane_; }
+  [[nodiscard]] Pair coefficients(real x) const { return {x * along_[0], x * along_[1]}; }
+
+ private:
+  Pair along_{};
+  real square_ = 0;
+  bool spans_a_plane_ = false;
 };
 
 /// The line through a state with this energy and the origin: the energy's own gradient.

@@ -3,8 +3,10 @@
 namespace rfrk::detail {
 namespace {
 
-/// Reading ARKODE's printout costs as much as some tens of small steps.
-constexpr long kConstraintsPeriod = 1024;
+/// Reading ARKODE's printout costs as much as a step of some thousand entries.
+long constraints_period(const Shape& shape) {
+  return shape.global >= 0 && shape.global < 1024 ? 16384 : 1024;
+}
 
 }  // namespace
 
@@ -47,7 +49,9 @@ void Hook::review_last_step() {
 
 void Hook::describe_control(Step& step) {
   step.adaptive = adaptive_;
-  if (is_spot_checked(corrected_, kConstraintsPeriod)) constrained_ = host_.declares_constraints();
+  if (is_spot_checked(corrected_, constraints_period(correction().space().traits().shape))) {
+    constrained_ = host_.declares_constraints();
+  }
   step.constrained = constrained_ || host_.constraint_failures() > 0;
 }
 

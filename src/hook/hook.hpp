@@ -106,9 +106,10 @@ class Hook : public FrontEnd {
   bool constrained_ = false;
 };
 
-/// Steps 0, 1, 2, 4, 8 and so on, and every `period`-th: for a look that is too dear for each step.
+/// Steps 0, 1, 2, 4, 8 and so on, and every `period`-th, which is a power of two: for a look that
+/// is too dear for each step.
 inline bool is_spot_checked(long step, long period) {
-  return step % period == 0 || (step & (step - 1)) == 0;
+  return (step & (period - 1)) == 0 || (step & (step - 1)) == 0;
 }
 
 }  // namespace rfrk::detail

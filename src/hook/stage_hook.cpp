@@ -188,14 +188,14 @@ void StageHook::propose(real t, N_Vector y, void* user_data) {
     proposal_.last_slope = stage_log_.stage(stages, stages.count - 1).slope;
   }
 
-  Step& step = proposal_.step = Step();
+  Step& step = proposal_.step;
   step.t = stages.start;
   // The difference of the times has lost digits; ARKODE's own h ignores a stop time.
   step.h = host().step_size();
   if (step.t + step.h != t) step.h = t - step.t;
   step.vectors = vectors_.data();
   step.at_end = step.may_jump = true;
-  if (settled_attempt_ == proposal_.attempt) step.rates = rates_.data();
+  step.rates = settled_attempt_ == proposal_.attempt ? rates_.data() : nullptr;
   describe_control(step);
   notice_start(step.t, step.h);
 
@@ -210,6 +210,7 @@ void StageHook::propose(real t, N_Vector y, void* user_data) {
   for (int i = 0; i < scheme.size(); ++i) {
     const StageLog::Call& call = stage_log_.stage(stages, scheme.stage(i));
     vectors_[i] = call.slope;
+    if (step.rates == nullptr) continue;
     rates_[i] = call.attempt == proposal_.attempt ? std::optional(call.entropy_rate) : std::nullopt;
   }
   vectors_[scheme.size()] = y;

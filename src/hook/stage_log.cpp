@@ -1,24 +1,24 @@
 #include "hook/stage_log.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace rfrk::detail {
 
 StageLog::Call& StageLog::record(N_Vector slope, real t) {
-  // Each entry moves down by one, as far as the slope's own. In a full log the oldest goes.
-  int index = size_;
-  bool found = false;
-  for (int at = 0; at < size_ && !found; ++at) {
-    std::swap(index, order_[at]);
-    found = calls_[index].slope == slope;
+  // Step after step the slope is the oldest call's, which only turns the ring.
+  int age = size_ - 1;
+  while (age >= 0 && aged(age)->slope != slope) --age;
+  if (age < 0) {
+    // In a full log the oldest goes.
+    if (size_ < static_cast<int>(calls_.size())) {
+      ring_[place_of(size_)] = &calls_[size_];
+      ++size_;
+    }
+    age = size_ - 1;
   }
-  if (!found && size_ < static_cast<int>(calls_.size())) {
-    order_[size_] = index;
-    index = size_++;
-  }
-  order_[0] = index;
-  Call& call = calls_[index];
+  Call& call = *aged(age);
+  for (; age + 1 < size_; ++age) ring_[place_of(age)] = aged(age + 1);
+  ring_[--latest_ % kRing] = &call;
   call.slope = slope;
   call.t = t;
   call.fresh = true;
@@ -44,7 +44,7 @@ std::optional<StageLog::Stages> StageLog::recognise(const Table& table, real kno
   // From 7.7 on, the hook comes before a first-same-as-last table's last stage.
   for (const int count : {table.stages(), table.stages() - 1}) {
     if (count > size_ || (count < table.stages() && !table.fsal())) continue;
-    const Call& first = calls_[order_[count - 1]];
+    const Call& first = *aged(count - 1);
     const Stages stages{count, first.fresh ? first.t : known_start};
     if (fits(table, stages, end)) return stages;
   }

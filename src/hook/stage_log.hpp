@@ -29,6 +29,10 @@ class StageLog {
     real start = 0;
   };
 
+  StageLog() = default;
+  StageLog(const StageLog&) = delete;
+  StageLog& operator=(const StageLog&) = delete;
+
   void clear() { size_ = 0; }
 
   /// Enters a fresh call, for the caller to complete.
@@ -42,17 +46,25 @@ class StageLog {
                                                 real end) const;
 
   [[nodiscard]] const Call& stage(const Stages& stages, int i) const {
-    return calls_[order_[stages.count - 1 - i]];
+    return *aged(stages.count - 1 - i);
   }
 
   /// Ends the step: its calls are no longer fresh.
   void close();
 
  private:
+  static constexpr unsigned kRing = 128;
+  static_assert(kRing > kMaxStages + 1);
+
+  [[nodiscard]] unsigned place_of(int age) const { return (latest_ + age) % kRing; }
+
+  /// The call that `age` others have followed.
+  [[nodiscard]] Call* aged(int age) const { return ring_[place_of(age)]; }
   [[nodiscard]] bool fits(const Table& table, const Stages& stages, real end) const;
 
   std::array<Call, kMaxStages + 1> calls_{};
-  std::array<int, kMaxStages + 1> order_{};  ///< of the calls, the latest first
+  std::array<Call*, kRing> ring_{};
+  unsigned latest_ = 0;
   int size_ = 0;
 };
 

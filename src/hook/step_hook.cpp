@@ -1,7 +1,5 @@
 #include "hook/step_hook.hpp"
 
-#include "arkode/start_probe.hpp"
-
 namespace rfrk::detail {
 
 void StepHook::start(real t0, N_Vector y0) {
@@ -56,22 +54,23 @@ int StepHook::interpolant_degree() {
 N_Vector StepHook::start_in_sight(real t, N_Vector y) {
   if (N_Vector last = host().last_state()) return last;
   const int degree = interpolant_degree();
-  return degree > 0 && degree <= kHighestFreeDegree ? probe_start(host(), t, y) : nullptr;
+  return degree > 0 && degree <= StartProbe::kHighestFreeDegree ? probe_.find(host(), t, y)
+                                                                : nullptr;
 }
 
 bool StepHook::fetch(const Step& step, N_Vector y, N_Vector start) {
   N_Vector found = step.start;
-  if (found == nullptr && interpolant_degree() > kHighestFreeDegree) {
+  if (found == nullptr && interpolant_degree() > StartProbe::kHighestFreeDegree) {
     // A right-hand side may write to its state, as when it fills ghost cells.
     N_VScale(1, y, start);
-    found = probe_start(host(), host().time(), start);
+    found = probe_.find(host(), host().time(), start);
   }
   if (found != nullptr) N_VScale(1, found, start);
   return found != nullptr;
 }
 
-Step StepHook::step_to(real t, N_Vector y) {
-  Step step;
+const Step& StepHook::step_to(real t, N_Vector y) {
+  Step& step = step_;
   step.at_end = true;
   step.origin = this;
   step.start = start_in_sight(t, y);
@@ -108,7 +107,7 @@ void StepHook::check_inner(const Step& step, real t) {
 void StepHook::accept(real t, N_Vector y, void* user_data) {
   review_last_step();
   if (!advanced()) degree_.reset();
-  const Step step = step_to(t, y);
+  const Step& step = step_to(t, y);
   const Outcome outcome = correction().correct_end(step, y, callback_data(user_data));
   check_inner(step, t);
   correction().judge(outcome, step);

@@ -38,7 +38,6 @@ real gram_square(const real* gram, const real* coefficients, int n) {
 }
 
 void Basis::build(const real* gram, const real* noise, int n) {
-  constexpr real kMargin = 256;
   units_.reshape(n, n);
   units_.set_identity();
   for (int i = 0; i < n; ++i) {
@@ -61,7 +60,7 @@ void Basis::build(const real* gram, const real* noise, int n) {
     const real sign = std::copysign(real(1), remainder_[next]);
     real blur = 0;
     for (int j = 0; j < n; ++j) blur += noise[j] * std::abs(unit[j]);
-    const bool resolved = share(next) > kMargin * kEps && length > kMargin * blur;
+    const bool resolved = is_resolved(remainder_[next], gram[packed(next, next)], blur);
     for (int j = 0; j < n; ++j) unit[j] = resolved ? unit[j] / length : 0;
     blur_[next] = resolved ? blur / length : 0;
     for (int i = 0; i < n && resolved; ++i) {

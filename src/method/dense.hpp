@@ -42,6 +42,14 @@ real gram_product(const real* gram, int i, const real* coefficients, int n);
 /// The square of such a combination.
 real gram_square(const real* gram, const real* coefficients, int n);
 
+/// Whether a vector of this square adds a direction, if `remainder` of that lies outside the span
+/// so far, where its error is as long as `blur`.
+inline bool is_resolved(real remainder, real square, real blur) {
+  constexpr real kMargin = 256;
+  return std::abs(remainder) > kMargin * kEps * (std::abs(square) + kTiny) &&
+         std::abs(remainder) > (kMargin * blur) * (kMargin * blur);
+}
+
 /// Orthonormal combinations of some vectors. In an indefinite product their squares are 1 or -1.
 class Basis {
  public:

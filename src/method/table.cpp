@@ -74,10 +74,10 @@ void Table::check() const {
 
 bool Table::equals(ARKodeButcherTable other) const {
   if (other == nullptr || other->stages != stages()) return false;
-  for (int i = 0; i < stages(); ++i) {
-    if (other->b[i] != b(i) || other->c[i] != c(i)) return false;
-    for (int j = 0; j < i; ++j) {
-      if (other->A[i][j] != a(i, j)) return false;
+  const real* row = a_.data();
+  for (int i = 0, s = stages(); i < s; ++i, row += s) {
+    if (other->b[i] != b(i) || other->c[i] != c(i) || !std::equal(row, row + i, other->A[i])) {
+      return false;
     }
   }
   return true;

@@ -102,6 +102,9 @@ void Stepper::set_forcing(const Forcing& forcing) {
 void Stepper::prepare() {
   scheme_ = &correction().prepare(state());
   const int s = scheme_->size();
+  rows_.resize(s);
+  step_ = Step();
+  step_.vectors = vectors_.data();
   if (static_cast<int>(slopes_.size()) == s) return;
   if (static_cast<int>(slopes_.size()) > s) slopes_.resize(s);
   while (static_cast<int>(slopes_.size()) < s) slopes_.push_back(space().backend().create(state()));
@@ -143,31 +146,35 @@ void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
   space().combine(slope, nullptr);
 }
 
-Stepper::Trial Stepper::compute(real h) {
+Outcome Stepper::compute(real h) {
   const Busy busy(*this, Activity::stepping);
   const Scheme& scheme = *scheme_;
-  Step step;
+  Step& step = step_;
+  if (std::exchange(step.h, h) != h) {
+    for (int i = 1; i < scheme.size(); ++i) {
+      rows_[i].assign(vectors_.data(), i, [&](int j) { return h * scheme.row(i)[j]; });
+    }
+  }
   step.t = time();
-  step.h = h;
-  step.vectors = vectors_.data();
+  step.alarms = Alarms();
   step.may_jump = state_replaced_;
   step.scratch = stage_.get();
 
   // y_i = u + h sum a_ij f_j and f_i = f(t + c_i h, y_i)
   evaluate(step.t, state(), vectors_[0], step.alarms);
   for (int i = 1; i < scheme.size(); ++i) {
-    space().combine(stage_.get(), state(), Terms(h, scheme.row(i), vectors_.data(), i));
+    space().combine(stage_.get(), state(), rows_[i]);
     evaluate(step.t + scheme.c(i) * h, stage_.get(), vectors_[i], step.alarms);
   }
   vectors_[scheme.size()] = state();
-  return {step, correction().solve(step, callback_data(user_data_))};
+  return correction().solve(step, callback_data(user_data_));
 }
 
-void Stepper::commit(const Trial& trial, real end) {
-  correction().judge(trial.outcome, trial.step);
+void Stepper::commit(const Outcome& outcome, real end) {
+  correction().judge(outcome, step_);
   // In place saves a memory stream, but only where nothing can fail any more.
   const bool in_place = space().tuned() && !has_postprocess() && !correction().has_functionals();
-  correction().apply(trial.step, trial.outcome, in_place ? state() : stage_.get());
+  correction().apply(step_, outcome, in_place ? state() : stage_.get());
   const bool postprocesses = has_postprocess();
   if (!in_place) {
     postprocess(end, stage_.get(), user_data_);
@@ -176,7 +183,7 @@ void Stepper::commit(const Trial& trial, real end) {
   correction().commit();
   state_replaced_ = postprocesses;
   ++steps_;
-  last_step_ = trial.step.h;
+  last_step_ = step_.h;
 }
 
 /// Takes up what the post-processing function has set, once the time has advanced.
@@ -186,9 +193,9 @@ void Stepper::follow_postprocess() {
 }
 
 void Stepper::side_step(real tout, N_Vector yout) {
-  const Trial trial = compute(tout - time());
-  correction().judge_output(trial.outcome, trial.step);
-  correction().apply(trial.step, trial.outcome, yout);
+  const Outcome outcome = compute(tout - time());
+  correction().judge_output(outcome, step_);
+  correction().apply(step_, outcome, yout);
 }
 
 void Stepper::correct_output(real t, N_Vector y) {

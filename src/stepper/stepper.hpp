@@ -82,20 +82,16 @@ class Stepper final : public FrontEnd {
   void report(Report& report);
 
  private:
-  /// A step that is computed but not yet part of the trajectory.
-  struct Trial {
-    Step step;
-    Outcome outcome;
-  };
-
   [[nodiscard]] void* user_data() const override { return user_data_; }
   [[nodiscard]] N_Vector own_state() const override { return state(); }
   Space& space() { return correction().space(); }
   void require_fit(N_Vector v, const char* name);
   void require_step_size() const;
   void prepare();
-  Trial compute(real h);
-  void commit(const Trial& trial, real end);
+
+  /// The step is then in step_, but no part of the trajectory before commit().
+  Outcome compute(real h);
+  void commit(const Outcome& outcome, real end);
   void follow_postprocess();
   void side_step(real tout, N_Vector yout);
   void check_request(real tout, int task) const;
@@ -117,6 +113,8 @@ class Stepper final : public FrontEnd {
   OwnedVector state_, stage_;
   std::vector<OwnedVector> slopes_;
   std::array<N_Vector, kMaxStages + 1> vectors_{};
+  Step step_;
+  std::vector<Terms> rows_;  ///< the sum of h a_ij f_j for each stage
   bool state_replaced_ = false;
   long states_taken_ = 0;
 

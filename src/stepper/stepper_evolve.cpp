@@ -42,11 +42,11 @@ void Stepper::check_work(long taken) const {
 
 /// Takes a step of h, unless R-RK would stretch it past `limit`.
 bool Stepper::take_grid_step(const std::optional<real>& limit) {
-  const Trial trial = compute(grid_.h());
-  const real stretch = correction().method() == RFRK_RELAXATION ? trial.outcome.epsilon : 0;
+  const Outcome outcome = compute(grid_.h());
+  const real stretch = correction().method() == RFRK_RELAXATION ? outcome.epsilon : 0;
   const real end = grid_.next(stretch);
   if (stretch > 0 && limit && grid_.before(*limit, end)) return false;
-  commit(trial, end);
+  commit(outcome, end);
   grid_.advance(stretch);
   last_step_ *= 1 + stretch;
   return true;

@@ -13,11 +13,25 @@ namespace rfrk::detail {
 /// A linear combination of vectors, without the terms whose coefficient is zero.
 class Terms {
  public:
-  Terms() = default;
+  // NOLINTNEXTLINE(modernize-use-equals-default): with that, Terms() would zero the arrays
+  Terms() {}
 
   /// factor * sum of coefficients[j] vectors[j].
   Terms(real factor, const real* coefficients, const N_Vector* vectors, int count) {
-    for (int j = 0; j < count; ++j) add(factor * coefficients[j], vectors[j]);
+    assign(vectors, count, [&](int j) { return factor * coefficients[j]; });
+  }
+
+  /// The sum of coefficient(j) vectors[j].
+  template <class Coefficient>
+  void assign(const N_Vector* vectors, int count, Coefficient coefficient) {
+    int size = 0;
+    for (int j = 0; j < count; ++j) {
+      const real value = coefficient(j);
+      if (value == 0) continue;
+      coefficients_[size] = value;
+      vectors_[size++] = vectors[j];
+    }
+    size_ = size;
   }
 
   void add(real coefficient, N_Vector vector) {
@@ -93,8 +107,8 @@ class Backend {
   virtual real sensitivity(N_Vector x, N_Vector y) = 0;
 
   /// The sums of a step. `vectors` are its slopes, followed by a state if `with_state`.
-  virtual Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
-                    const Metric& metric, const Room& room) = 0;
+  virtual void sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
+                    const Metric& metric, const Room& room, Sums& result) = 0;
 
   /// How many of a Room's vectors sums() needs, if it may not overwrite the slopes.
   [[nodiscard]] virtual int room_needed(const Scheme& /*scheme*/, const Metric& /*metric*/) const {
@@ -105,9 +119,11 @@ class Backend {
   void weigh(const Scheme& scheme, const N_Vector* slopes, real along_b, real along_k,
              Terms& terms) const {
     if (k_ != nullptr && along_b == 0) return terms.add(along_k, k_);
-    const auto weight = [&](int j) { return along_b * scheme.b()[j] + along_k * scheme.k()[j]; };
-    for (int i = 0; i < kept_; ++i) terms.add(weight(scheme.spans()[i].pivot), spans_[i]);
-    for (int j = 0; j < scheme.size() && kept_ == 0; ++j) terms.add(weight(j), slopes[j]);
+    const auto weight = [=, b = scheme.b(), k = scheme.k()](int j) {
+      return along_b * b[j] + along_k * k[j];
+    };
+    if (kept_ == 0) return terms.assign(slopes, scheme.size(), weight);
+    terms.assign(spans_.data(), kept_, [&](int i) { return weight(scheme.spans()[i].pivot); });
   }
 
   /// Undoes what the last sums() did to the slopes, to round-off.

@@ -468,11 +468,20 @@ template <int Count>
   }
 }
 
+[[gnu::flatten]] void ends_gram_short(const EndsTask& ends, size_t length, real* gram) {
+  real products[6] = {};
+  const size_t split = length - length % kWidth;
+  accumulate_ends<Pack, false>(ends, nullptr, {0, split}, products);
+  accumulate_ends<real, false>(ends, nullptr, {split, length}, products);
+  for (int j = 0; j < 6; ++j) gram[j] = products[j];
+}
+
 constexpr ShortKernels kShort = {
     {combine_short<0>, combine_short<1>, combine_short<2>, combine_short<3>, combine_short<4>,
      combine_short<5>, combine_short<6>},
     {nullptr, sums_short<1>, sums_short<2>, sums_short<3>, sums_short<4>, sums_short<5>,
-     sums_short<6>}};
+     sums_short<6>},
+    ends_gram_short};
 
 }  // namespace
 

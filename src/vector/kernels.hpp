@@ -73,6 +73,9 @@ struct ShortKernels {
   Combine combine[kCounts];
   Sums sums[kCounts];
   // NOLINTEND(modernize-avoid-c-arrays)
+
+  /// Sets the packed Gram matrix of (d1, d2, y).
+  void (*ends_gram)(const EndsTask&, std::size_t length, sunrealtype* gram);
 };
 
 /// Each product kernel adds to its totals.

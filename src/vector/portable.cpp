@@ -85,13 +85,15 @@ class PortableBackend final : public Backend {
     return product(mix_.get(), mix_.get(), Metric());
   }
 
-  Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
-            const Room& room) override {
+  void sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
+            const Room& room, Sums& result) override {
     forget_spans();
-    if (rows_are_cheaper(scheme, metric))
-      return sums_by_rows(scheme, vectors, with_state, metric, room);
-    gram(vectors, scheme.size() + (with_state ? 1 : 0), metric, room.scratch, gram_.data());
-    return scheme.sums(gram_.data(), with_state);
+    if (rows_are_cheaper(scheme, metric)) {
+      result = sums_by_rows(scheme, vectors, with_state, metric, room);
+    } else {
+      gram(vectors, scheme.size() + (with_state ? 1 : 0), metric, room.scratch, gram_.data());
+      result = scheme.sums(gram_.data(), with_state);
+    }
   }
 
   [[nodiscard]] int room_needed(const Scheme& scheme, const Metric& metric) const override {
@@ -154,7 +156,7 @@ class PortableBackend final : public Backend {
     N_VLinearSum(1, ends.spare, -1, ends.last, ends.spare);
   }
 
-  static void combine_fused(N_Vector out, N_Vector base, const Terms& terms) {
+  [[gnu::noinline]] static void combine_fused(N_Vector out, N_Vector base, const Terms& terms) {
     std::array<real, kMaxStages + 1> c{};
     std::array<N_Vector, kMaxStages + 1> x{};
     // N_VLinearCombination lets only its first vector be the result.

@@ -178,8 +178,4 @@ void Space::prepare_sums(N_Vector like, const Scheme& scheme, bool lends_scratch
   if (!lends_scratch) prepare(like, backend_->room_needed(scheme, metric()));
 }
 
-void Space::prepare_ends(N_Vector like) {
-  prepare(like, !tuned() && metric().weights != nullptr ? 1 : 0, 3, packed_size(3));
-}
-
 }  // namespace rfrk::detail

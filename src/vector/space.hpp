@@ -63,7 +63,9 @@ class Space {
   }
 
   /// prepare() for ends_gram() and ends_move(), which may overwrite work(0).
-  void prepare_ends(N_Vector like);
+  void prepare_ends(N_Vector like) {
+    prepare(like, !tuned() && metric().weights != nullptr ? 1 : 0, 3, packed_size(3));
+  }
 
   /// prepare() for sums() and step_gram(). `lends_scratch`: each call brings a scratch vector.
   void prepare_sums(N_Vector like, const Scheme& scheme, bool lends_scratch);
@@ -118,8 +120,13 @@ class Space {
   /// The global sums of a step in the energy's product, with one reduction where the vector
   /// allows. `vectors` are the slopes and then the state. With a `scratch` vector, the slopes may
   /// be overwritten too; backend().weigh() knows what is left.
-  Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
-            Alarms& alarms);
+  void sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
+            Sums& result, Alarms& alarms) {
+    if (measures_alone(vectors[scheme.size()])) {
+      return local_sums(scheme, vectors, with_state, scratch, result);
+    }
+    shared_sums(scheme, vectors, with_state, scratch, result, alarms);
+  }
 
   /// The global packed Gram matrix in the energy's product.
   void energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,
@@ -135,7 +142,11 @@ class Space {
 
   /// The global packed Gram matrix of (d1, d2, y) in the energy's product, with one reduction. If
   /// any rank finds y resized, all get Alarm::reshaped in its place, and must call bind().
-  void ends_gram(const Ends& ends, real* gram, Alarms& alarms);
+  void ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
+    if (tuned() && measures_alone(ends.y))
+      return backend_->ends_gram(ends, metric(), nullptr, gram);
+    shared_ends_gram(ends, gram, alarms);
+  }
 
   /// ends_gram() of an output. That may be in any vector, so a new handle is no sign of a resize.
   void output_gram(const Ends& ends, real* gram, Alarms& alarms);
@@ -171,7 +182,19 @@ class Space {
   [[nodiscard]] N_Vector spare(std::size_t index) const {
     return index < work_.size() ? work_[index].get() : nullptr;
   }
-  Sums local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch);
+  /// Whether this rank's products are the global ones, and nothing can go wrong in taking them.
+  [[nodiscard]] bool measures_alone(N_Vector state) const {
+    return !has_peers() && callback_ == nullptr && weights_fit_ && !was_resized(state);
+  }
+  void local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
+                  Sums& result) {
+    const Room room =
+        scratch != nullptr ? Room{scratch, true} : Room{spare(0), false, {spare(1), spare(2)}};
+    backend_->sums(scheme, vectors, with_state, metric(), room, result);
+  }
+  void shared_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
+                   Sums& result, Alarms& alarms);
+  void shared_ends_gram(const Ends& ends, real* gram, Alarms& alarms);
   void follow_resize(N_Vector state, const Scheme& scheme, N_Vector scratch, Alarms& alarms);
   void require_fitting_weights() const;
 

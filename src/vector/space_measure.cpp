@@ -38,13 +38,6 @@ void Space::require_fitting_weights() const {
        "the weights have another length than the state; after a resize, call RFRKSetWeights again");
 }
 
-Sums Space::local_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
-                       N_Vector scratch) {
-  const Room room =
-      scratch != nullptr ? Room{scratch, true} : Room{spare(0), false, {spare(1), spare(2)}};
-  return backend_->sums(scheme, vectors, with_state, metric(), room);
-}
-
 /// Completes the `count` products that `measure` takes, unless some rank finds `state` resized.
 /// A resize may leave some ranks' lengths as they were, and those must not wait for the others.
 template <class Measure>
@@ -88,23 +81,18 @@ void Space::follow_resize(N_Vector state, const Scheme& scheme, N_Vector scratch
   prepare_sums(state, scheme, scratch != nullptr);
 }
 
-Sums Space::sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
-                 Alarms& alarms) {
+void Space::shared_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
+                        N_Vector scratch, Sums& result, Alarms& alarms) {
   N_Vector state = vectors[scheme.size()];
-  if (!has_peers() && callback_ == nullptr && weights_fit_ && !was_resized(state)) {
-    return local_sums(scheme, vectors, with_state, scratch);
-  }
   std::array<real, kSumCount> numbers{};
   const auto measure = [&] {
-    const Sums local = local_sums(scheme, vectors, with_state, scratch);
-    std::memcpy(numbers.data(), &local, sizeof local);
+    local_sums(scheme, vectors, with_state, scratch, result);
+    std::memcpy(numbers.data(), &result, sizeof result);
   };
   while (!measure_unless_resized(state, numbers.data(), kSumCount, alarms, measure)) {
     follow_resize(state, scheme, scratch, alarms);
   }
-  Sums sums;
-  std::memcpy(static_cast<void*>(&sums), numbers.data(), sizeof sums);
-  return sums;
+  std::memcpy(static_cast<void*>(&result), numbers.data(), sizeof result);
 }
 
 void Space::step_gram(const Scheme& scheme, const N_Vector* vectors, N_Vector scratch, real* gram,
@@ -120,7 +108,7 @@ void Space::step_gram(const Scheme& scheme, const N_Vector* vectors, N_Vector sc
   }
 }
 
-void Space::ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
+void Space::shared_ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
   const auto measure = [&] { backend_->ends_gram(ends, metric(), spare(0), gram); };
   if (!measure_unless_resized(ends.y, gram, packed_size(3), alarms, measure) || tuned()) return;
   // The portable <d1, d2> is a difference, whose rounding may break Cauchy-Schwarz.

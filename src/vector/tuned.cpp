@@ -175,17 +175,15 @@ class TunedBackend final : public Backend {
     return result;
   }
 
-  Sums sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
-            const Room& room) override {
+  void sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, const Metric& metric,
+            const Room& room, Sums& result) override {
     const int count = scheme.size() + (with_state ? 1 : 0);
     forget_spans();
     if (count >= short_counts_ || metric.weights != nullptr) {
-      return sums_of_parts(scheme, vectors, with_state, metric, room);
+      return sums_of_parts(scheme, vectors, with_state, metric, room, result);
     }
     static_assert(sizeof(Sums) == ShortKernels::kSums * sizeof(real));
-    Sums sums;
-    kernels_.for_short.sums[count](vectors, scheme.shares(), &sums, data_);
-    return sums;
+    kernels_.for_short.sums[count](vectors, scheme.shares(), &result, data_);
   }
 
   [[nodiscard]] int room_needed(const Scheme& scheme, const Metric& /*metric*/) const override {
@@ -194,12 +192,12 @@ class TunedBackend final : public Backend {
 
   void ends_gram(const Ends& ends, const Metric& metric, N_Vector /*scratch*/,
                  real* result) override {
-    add_up(packed_size(3), result, [&](Array array, real* totals) {
-      const EndsTask task = array.data(ends);
-      const real* weights = array.data_or_null(metric.weights);
-      products(array, ends.y, packed_size(3), totals,
-               [&](Range range, real* sums) { kernels_.ends_gram(task, weights, range, sums); });
-    });
+    if (short_counts_ > 0 && metric.weights == nullptr) {
+      const Array array(parts_.front());
+      kernels_.for_short.ends_gram(array.data(ends), array.length(ends.y), result);
+    } else {
+      ends_gram_of_parts(ends, metric, result);
+    }
     if (ends.before != nullptr) return;
     result[packed(1, 0)] = result[packed(1, 1)] = result[packed(2, 1)] = 0;
   }
@@ -250,6 +248,15 @@ class TunedBackend final : public Backend {
     });
   }
 
+  [[gnu::noinline]] void ends_gram_of_parts(const Ends& ends, const Metric& metric, real* result) {
+    add_up(packed_size(3), result, [&](Array array, real* totals) {
+      const EndsTask task = array.data(ends);
+      const real* weights = array.data_or_null(metric.weights);
+      products(array, ends.y, packed_size(3), totals,
+               [&](Range range, real* sums) { kernels_.ends_gram(task, weights, range, sums); });
+    });
+  }
+
   [[gnu::noinline]] void combine_long(const CombineTask& task, const Team& team,
                                       std::size_t length) const {
     for_threads(team, length, [&](int /*member*/, Range range) {
@@ -266,8 +273,9 @@ class TunedBackend final : public Backend {
 
   /// While the slopes are at hand for the Gram matrix, this also folds them into what the update
   /// needs, which then reads one or two arrays from memory and not one for each stage.
-  [[gnu::noinline]] Sums sums_of_parts(const Scheme& scheme, const N_Vector* vectors,
-                                       bool with_state, const Metric& metric, const Room& room) {
+  [[gnu::noinline]] void sums_of_parts(const Scheme& scheme, const N_Vector* vectors,
+                                       bool with_state, const Metric& metric, const Room& room,
+                                       Sums& result) {
     const int count = scheme.size() + (with_state ? 1 : 0);
     Folds folds;
     if (exceeds_caches_ && room.slopes && scheme.size() > 3) {
@@ -287,7 +295,7 @@ class TunedBackend final : public Backend {
     } else {
       gram_and_folds(vectors, count, metric, folds, !room.slopes);
     }
-    return scheme.sums(gram_.data(), with_state);
+    result = scheme.sums(gram_.data(), with_state);
   }
 
   void gram_and_folds(const N_Vector* vectors, int count, const Metric& metric, const Folds& folds,
