@@ -72,7 +72,7 @@ rfrk_add_suite(accuracy_tests
 rfrk_add_suite(allocation_tests allocation_test.cpp)
 
 # These reach below the public interface, so they link the library's objects.
-rfrk_add_suite(internal_tests choice_test.cpp kernels_test.cpp replay_test.cpp
+rfrk_add_suite(internal_tests choice_test.cpp kernels_test.cpp projection_test.cpp replay_test.cpp
                replay_step_hook_test.cpp $<TARGET_OBJECTS:rfrk> ${RFRK_KERNEL_OBJECTS})
 
 find_package(Python3 COMPONENTS Interpreter)

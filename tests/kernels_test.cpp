@@ -168,6 +168,11 @@ TEST_F(KernelSets, AStepsEndsAreMeasuredAndMoved) {
     std::array<double, 6> totals{};
     kernels.ends_gram(ends, weights, range, totals.data());
     ASSERT_EQ(totals, gram);
+    if (range.begin == 0 && weights == nullptr) {
+      kernels.for_short.ends_gram(ends, range.end - 1, totals.data());
+      kernels.ends_gram(ends, nullptr, {range.end - 1, range.end}, totals.data());
+      ASSERT_EQ(totals, gram);
+    }
     kernels.ends_move({ends, 3, -5, copy.data(), count % 2 == 0}, range);
     ASSERT_EQ(y, moved);
     ASSERT_EQ(copy, copied);
