@@ -51,6 +51,10 @@ BandedRun::BandedRun(BandedProblem& problem, const Setup& setup)
   ark_ = ArkStep(ARKStepCreate(mild, problem.bands().stiff ? stiff : nullptr, 0, y_, context_));
   check(ARK(SetUserData)(ark_, this));
   check(ARK(SetOrder)(ark_, setup.order), "SetOrder");
+  // The default up to 7.2. The later one is unstable at the soliton's step.
+  if (setup.order == 4 && problem.bands().stiff) {
+    check(ARKStepSetTableNum(ark_, ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ARK436L2SA_ERK_6_3_4));
+  }
   check(ARK(SetFixedStep)(ark_, setup.h), "SetFixedStep");
   set_solvers();
   if (setup.correction == Correction::step_hook) attach_step_hook();

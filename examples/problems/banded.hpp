@@ -38,7 +38,7 @@ struct Refusal : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// ARKStep with its default tables of an order, from t = 0: IMEX if there is an L, else explicit.
+/// ARKStep with tables of an order, from t = 0: IMEX if there is an L, else explicit.
 /// Every failure throws.
 class BandedRun {
  public:
