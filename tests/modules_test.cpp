@@ -136,8 +136,9 @@ TEST_P(EachModule, ATinyChangeIsANewStart) {
   for (const real h : {kStep, real(0)}) {
     if (h == 0 && !GetParam().adapts()) continue;
     ModuleRun& run = start(h);
-    // A higher degree would hide the last of these.
-    if (GetParam().order > 4) check(RFRK_ARKODE(ERKStep, SetInterpolantDegree)(run.mem, 3));
+    if (rfrk::compat::kIsProfiled && GetParam().order > 4) {
+      check(RFRK_ARKODE(ERKStep, SetInterpolantDegree)(run.mem, 3));
+    }
     const std::array<std::function<int()>, 4> restarts = {
         [&] { return run.reset(0); }, [&] { return run.reset(run.t - kStep / 3); },
         [&] { return run.reinit(run.t); }, [&] { return run.reset(run.t); }};

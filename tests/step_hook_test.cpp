@@ -68,13 +68,25 @@ TEST(StepHook, AResetBeforeTheFirstStepOverrulesTheStateThatWasGiven) {
   EXPECT_LE(energy_drift(run, problem, 10), 1e-14);
 }
 
-TEST(StepHook, ASmallChangeAtTheSameTimeIsNoticedAlsoUnderAnInterpolantOfHighDegree) {
-  Oscillator problem;
-  Hooked run(problem, 0.1, "ARKODE_DORMAND_PRINCE_7_4_5");
-  ASSERT_EQ(run.step(100), 0);
-  N_VScale(1 + 1e-10, run.y(), run.y());
-  ASSERT_EQ(run.reset(run.t()), 0);
-  EXPECT_LE(energy_drift(run, problem, 10), 1e-14);
+TEST(StepHook, UnderAnInterpolantOfHighDegreeATinyChangeIsSeenWithoutAnEvaluation) {
+  if (rfrk::compat::kIsProfiled) GTEST_SKIP() << "the start is not in sight";
+  const ARKPostProcessFn idle = [](real, N_Vector, void*) { return 0; };
+  for (const char* table : {"ARKODE_DORMAND_PRINCE_7_4_5", "ARKODE_VERNER_8_5_6"}) {
+    Oscillator problem;
+    Oscillator same;
+    Hooked run(problem, 0.3, table);
+    Integrator plain(same, {FrontEnd::plain_erk, table, 0.3});
+    ASSERT_EQ(ERK(SetPostprocessStepFn, plain.memory(), idle), 0);
+    for (int n = 0; n < 5; ++n) {
+      EXPECT_LE(energy_drift(run, problem, 10), 1e-14) << table;
+      EXPECT_GE(energy_drift(plain, same, 10), 1e-9) << table;
+      N_VScale(1 + 1e-12, run.y(), run.y());
+      ASSERT_EQ(run.reset(run.t()), 0);
+      ASSERT_EQ(plain.reset(plain.t()), 0);
+    }
+    EXPECT_EQ(problem.evaluations(), same.evaluations()) << table;
+    EXPECT_EQ(run.messages.text(), "");
+  }
 }
 
 TEST(StepHook, AChangeFarBelowAStepsDefectIsANewStartForAnEntropyToo) {

@@ -3,9 +3,24 @@
 #include <array>
 
 namespace rfrk::detail {
+namespace {
+
+/// Above degree 3, Hermite's interpolant first takes its cubic a third of a step back, for a call
+/// of the right-hand side there. The second term of that sum is the newer end.
+bool is_cubic_a_third_back(int count, const real* factors) {
+  return count == 4 && std::abs(factors[1] - real(20) / 27) <= 8 * kEps;
+}
+
+}  // namespace
 
 // NOLINTNEXTLINE(readability-non-const-parameter): SUNDIALS's signature
 int StartProbe::note(int count, real* factors, N_Vector* terms, N_Vector out) {
+  // A failure would stop ARKODE too, but with an error message. From 6.4 to 7.6 the calls that this
+  // leaves hold nothing, except for a profiler's marks.
+  if (!compat::kIsProfiled && is_cubic_a_third_back(count, factors)) {
+    of(out).copied_ = terms[1];
+    std::longjmp(of(out).way_out_, 1);
+  }
   N_Vector whole = nullptr;
   int used = 0;
   for (int j = 0; j < count; ++j) {
@@ -37,6 +52,7 @@ N_Vector StartProbe::find(const Host& host, real t, N_Vector stand_in) {
   sunctx = stand_in->sunctx;
   stand_in_ = stand_in;
   copied_ = nullptr;
+  if (setjmp(way_out_) != 0) return copied_;
   return host.module().get_dky(host.memory(), t, 0, this) == ARK_SUCCESS ? copied_ : nullptr;
 }
 

@@ -1,9 +1,11 @@
 // Finds the state that a step started from, for which ARKODE has no getter before 7.7.
 #pragma once
 
+#include <csetjmp>
 #include <type_traits>
 
 #include "arkode/host.hpp"
+#include "support/compat.hpp"
 
 namespace rfrk::detail {
 
@@ -12,8 +14,8 @@ namespace rfrk::detail {
 /// the interpolant's other vectors are not read; in a first step they have never been written.
 class StartProbe : private std::remove_pointer_t<N_Vector> {
  public:
-  /// Above this degree, Hermite's interpolant calls the right-hand side.
-  static constexpr int kHighestFreeDegree = 3;
+  /// Above this degree of Hermite's interpolant, find() calls the right-hand side.
+  static constexpr int kHighestFreeDegree = compat::kIsProfiled ? 3 : 5;
 
   /// The vector in which ARKODE keeps the start of the step to t, or null if there is none. To a
   /// right-hand side, the probe reads like `stand_in`.
@@ -26,6 +28,7 @@ class StartProbe : private std::remove_pointer_t<N_Vector> {
 
   N_Vector stand_in_ = nullptr;
   N_Vector copied_ = nullptr;  ///< by the last sum, if that was a plain copy
+  std::jmp_buf way_out_{};
   const void* imitated_ = nullptr;
   std::remove_pointer_t<N_Vector_Ops> ops_{};
 };

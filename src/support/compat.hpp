@@ -59,6 +59,13 @@ inline constexpr bool kReusesLastSlope = RFRK_SUNDIALS_SINCE(6, 7);
 /// WriteParameters names the integrator's true module, whichever module the caller believes in.
 inline constexpr bool kNamesItsModule = RFRK_SUNDIALS_SINCE(7, 1);
 
+/// SUNDIALS marks the beginning and the end of each vector operation for a profiler.
+#ifdef SUNDIALS_BUILD_WITH_PROFILING
+inline constexpr bool kIsProfiled = true;
+#else
+inline constexpr bool kIsProfiled = false;
+#endif
+
 /// What ARKODE's own Evolve returns when a hook refuses a step.
 #if RFRK_HAVE_POST_STEP_FN
 inline constexpr int kStepRefused = ARK_POSTSTEPFN_FAIL;
