@@ -1,5 +1,6 @@
 // The safeguard on several ranks. Part of the program that mpi_test.cpp starts.
 #include "support/ranks.hpp"
+#include "support/trajectory.hpp"
 
 namespace problems {
 namespace {
@@ -9,7 +10,9 @@ class Wheels : public Problem {
  public:
   enum class Drive { steady, reversing, forced };
 
-  Wheels(Partition cells, Drive drive) : Problem(cells, 2), drive_(drive) {}
+  /// Reversing wheels turn back at t = `zero`, by default at the end of a step.
+  Wheels(Partition cells, Drive drive, real zero = 3)
+      : Problem(cells, 2), drive_(drive), frequency_(kPi / zero) {}
 
   void initial(real* u) const override {
     for (Index i = 0; i < partition().count(); ++i) {
@@ -18,7 +21,7 @@ class Wheels : public Problem {
     }
   }
   void slope(real t, const real* u, real* f) override {
-    const real speed = drive_ == Drive::reversing ? std::sin(t) : 1;
+    const real speed = drive_ == Drive::reversing ? std::sin(frequency_ * t) : 1;
     for (Index i = 0; i < partition().count(); ++i) {
       f[2 * i] = -speed * rate(i) * u[2 * i + 1];
       f[2 * i + 1] = speed * rate(i) * u[2 * i];
@@ -39,11 +42,14 @@ class Wheels : public Problem {
   }
 
   Drive drive_;
+  real frequency_;
 };
 using Drive = Wheels::Drive;
 
 constexpr Index kCells = 18;
 constexpr long kSteps = 40;
+constexpr real kStep = 0.1;
+constexpr const char* kTable = "RFRK_SSP_3_3";
 
 /// Redirected steps, and those left alone.
 std::array<long, 2> guarded(const Integrator& run) {
@@ -54,7 +60,7 @@ std::array<long, 2> guarded(const Integrator& run) {
 
 class MpiSafeguard : public EachFrontEnd {
  protected:
-  static Config setup() { return with(0.1, "RFRK_SSP_3_3"); }
+  static Config setup() { return with(kStep, kTable); }
 
   static void expect_same(const RunOn& on, const Wheels& problem, const RunOn& serial) {
     EXPECT_EQ(guarded(on.run), guarded(serial.run));
@@ -109,6 +115,27 @@ TEST_P(MpiSafeguard, DecidesAsInASerialRunForAnEntropyAndWithGlobalProductsAlone
       EXPECT_NE(guarded(serial.run), (std::array<long, 2>{}));
       expect_same(on, problem, serial);
     }
+  }
+}
+
+// With a zero inside it, a step's slopes are nearly parallel, and magnify the round-off of their
+// Gram matrix in the redirected move. That peaks at 3.106, where the third one is just resolved.
+TEST_P(MpiSafeguard, AZeroInsideAStepPartsTheRunsByFarLessThanTheirError) {
+  for (const real zero : {3.106, kPi}) {
+    SCOPED_TRACE(zero);
+    Wheels whole(kCells, Drive::reversing, zero);
+    Wheels problem(uneven(kCells), Drive::reversing, zero);
+    RunOn serial(VectorKind::stock, whole, setup());
+    RunOn on(VectorKind::silent, problem, setup());
+    const real energy = problem.value(0, on.entries().data());
+    for (RunOn* each : {&serial, &on}) EXPECT_EQ(each->run.step(kSteps), 0);
+    EXPECT_EQ(guarded(on.run), guarded(serial.run));
+    EXPECT_NEAR(problem.value(0, on.entries().data()) / energy, 1, 1e-13);
+
+    const std::vector<real> exact = exact_path(whole, kStep, kSteps).back();
+    const real error = distance(serial.entries(), exact);
+    EXPECT_LE(error, 5 * distance(plain_path(whole, kTable, kStep, kSteps).back(), exact));
+    EXPECT_LE(distance(on.entries(), own_part(serial.entries(), problem)), 1e-5 * error);
   }
 }
 
