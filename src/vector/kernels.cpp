@@ -4,6 +4,7 @@
 #include "vector/kernels.hpp"
 
 #include <cstdint>
+#include <type_traits>
 
 #if defined(__SSE2__) && !defined(SUNDIALS_EXTENDED_PRECISION)
 #define RFRK_STREAMING_STORES
@@ -181,6 +182,10 @@ template <class Value, int Rows, int Columns, bool Weighted, class Also = Nothin
 void accumulate(const Tile& tile, Range range, Also also = {}) {
   constexpr int kColumns = Columns + (Columns == 0 ? Rows : 0);
   constexpr size_t kStride = sizeof(Value) == sizeof(real) ? size_t{1} : kWidth;
+  // AVX2's largest triangle of sums leaves one register free. Reading the columns again for each
+  // row is faster than spilling sums, unless weights or also() need registers too.
+  constexpr bool kRereads = kBytes == 32 && Columns == 0 && Rows == kTriangle && !Weighted &&
+                            std::is_same_v<Also, NothingElse>;
   Value sums[Rows][kColumns] = {};
   for (size_t at = range.begin; at < range.end; at += kStride) {
     Value columns[kColumns];
@@ -188,6 +193,11 @@ void accumulate(const Tile& tile, Range range, Also also = {}) {
     for (int j = 0; j < kColumns; ++j) columns[j] = load<Value>(tile.columns[j] + at);
 #pragma GCC unroll 8
     for (int i = 0; i < Rows; ++i) {
+      if constexpr (kRereads) {
+        asm volatile("" : "+r"(at));  // or the compiler keeps the earlier loads
+#pragma GCC unroll 8
+        for (int j = 0; j < kColumns; ++j) columns[j] = load<Value>(tile.columns[j] + at);
+      }
       Value row = Columns == 0 ? columns[i % kColumns] : load<Value>(tile.rows[i] + at);
       if constexpr (Weighted) row *= load<Value>(tile.weights + at);
 #pragma GCC unroll 8
