@@ -23,70 +23,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
 endif()
 set(RFRK_KERNEL_OBJECTS ${kernel_objects} PARENT_SCOPE)
 
-add_library(rfrk
-  ${kernel_objects}
-  api/correction_api.cpp
-  api/hook_api.cpp
-  api/loop_api.cpp
-  api/stepper_api.cpp
-  arkode/host.cpp
-  arkode/module.cpp
-  arkode/printout.cpp
-  arkode/start_probe.cpp
-  correction/correction.cpp
-  correction/end_choice.cpp
-  correction/end_energy.cpp
-  correction/end_functionals.cpp
-  correction/end_step.cpp
-  correction/energy.cpp
-  correction/energy_safeguard.cpp
-  correction/front_end.cpp
-  correction/functional_safeguard.cpp
-  correction/functional_step.cpp
-  correction/functionals.cpp
-  correction/held_values.cpp
-  correction/increments.cpp
-  correction/ledger.cpp
-  correction/loop.cpp
-  correction/newton.cpp
-  correction/output.cpp
-  correction/rate.cpp
-  correction/safeguard.cpp
-  correction/search.cpp
-  correction/settings.cpp
-  correction/step.cpp
-  correction/tally.cpp
-  correction/trail.cpp
-  hook/hook.cpp
-  hook/inner_integrators.cpp
-  hook/mri_step_hook.cpp
-  hook/slot.cpp
-  hook/stage_audit.cpp
-  hook/stage_hook.cpp
-  hook/stage_log.cpp
-  hook/step_hook.cpp
-  method/dense.cpp
-  method/multipliers.cpp
-  method/named_tables.cpp
-  method/scheme.cpp
-  method/table.cpp
-  stepper/mri_inner_stepper.cpp
-  stepper/stepper.cpp
-  stepper/stepper_evolve.cpp
-  stepper/sun_stepper.cpp
-  support/error.cpp
-  vector/layout.cpp
-  vector/owned_vector.cpp
-  vector/portable.cpp
-  vector/ranks.cpp
-  vector/space.cpp
-  vector/space_measure.cpp
-  vector/space_ranks.cpp
-  vector/stock.cpp
-  vector/threads.cpp
-  vector/traits.cpp
-  vector/tuned.cpp
-)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/vector/(dispatch|kernels).cpp$")
+add_library(rfrk ${kernel_objects} ${sources})
 add_library(rfrk::rfrk ALIAS rfrk)
 
 target_include_directories(rfrk

@@ -24,6 +24,11 @@ function(rfrk_add_suite name)
                        PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
+# Each folder of tests is one program.
+foreach(folder units interface arkode accuracy mpi)
+  file(GLOB ${folder}_sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+endforeach()
+
 # This suite is in terms of sunrealtype's round-off. The others have tolerances for doubles.
 rfrk_add_suite(precision_tests precision_test.cpp)
 include(CheckSymbolExists)
@@ -34,46 +39,20 @@ if(NOT RFRK_DOUBLE_PRECISION)
 endif()
 target_sources(rfrk_test_support PRIVATE support/systems.cpp)
 
-rfrk_add_suite(rfrk_tests
-  bad_input_test.cpp
-  conservation_test.cpp
-  cpp_test.cpp
-  entropy_test.cpp
-  invariants_test.cpp
-  property_test.cpp
-  reference_test.cpp
-  skipping_test.cpp
-  stepper_test.cpp
-  vector_test.cpp)
+rfrk_add_suite(rfrk_tests ${interface_sources})
 target_link_libraries(rfrk_tests PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(rfrk_tests PRIVATE RFRK_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
 # The hooks and inner steppers beside ARKODE's modules and features.
-rfrk_add_suite(arkode_tests
-  features_test.cpp
-  hook_failure_test.cpp
-  hook_test.cpp
-  mass_matrix_test.cpp
-  modules_test.cpp
-  multirate_test.cpp
-  nesting_test.cpp
-  step_hook_test.cpp
-  sun_stepper_test.cpp)
+rfrk_add_suite(arkode_tests ${arkode_sources})
 
-rfrk_add_suite(accuracy_tests
-  adaptive_test.cpp
-  directions_test.cpp
-  loop_test.cpp
-  rate_test.cpp
-  safeguard_test.cpp
-  targets_test.cpp)
+rfrk_add_suite(accuracy_tests ${accuracy_sources})
 
 # It replaces malloc, so it is a program of its own.
 rfrk_add_suite(allocation_tests allocation_test.cpp)
 
 # These reach below the public interface, so they link the library's objects.
-rfrk_add_suite(internal_tests choice_test.cpp kernels_test.cpp projection_test.cpp replay_test.cpp
-               replay_step_hook_test.cpp $<TARGET_OBJECTS:rfrk> ${RFRK_KERNEL_OBJECTS})
+rfrk_add_suite(internal_tests ${units_sources} $<TARGET_OBJECTS:rfrk> ${RFRK_KERNEL_OBJECTS})
 
 find_package(Python3 COMPONENTS Interpreter)
 if(Python3_FOUND)
@@ -86,7 +65,7 @@ if(RFRK_WITH_FORTRAN)
 endif()
 
 if(RFRK_WITH_MPIPLUSX)
-  rfrk_add_program(mpi_tests mpi_test.cpp mpi_modules_test.cpp reductions_test.cpp mpi_ends_test.cpp mpi_safeguard_test.cpp)
+  rfrk_add_program(mpi_tests ${mpi_sources})
   target_link_libraries(mpi_tests PRIVATE rfrk_test_support)
   foreach(ranks 1 2 3 4)
     rfrk_add_mpi_test(mpi.ranks_${ranks} ${ranks} mpi_tests)

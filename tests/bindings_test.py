@@ -82,7 +82,7 @@ class Bindings(unittest.TestCase):
         self.assertCountEqual(enumerations, ENUMS.values())
 
     def test_every_call_is_made_by_a_fortran_test(self):
-        made = re.findall(r"\bF(RFRK\w+)\(", read("tests/*.F90"))
+        made = re.findall(r"\bF(RFRK\w+)\(", read("tests/fortran/*.F90"))
         self.assertEqual(set(CALLS) - set(made), set())
 
     def test_every_call_is_behind_a_cpp_member(self):
