@@ -40,7 +40,13 @@ extern "C" {
 
 typedef struct RFRK_* RFRK;
 
-typedef enum { RFRK_RELAXATION_FREE, RFRK_RELAXATION, RFRK_IDT, RFRK_NONE } RFRKMethod;
+typedef enum {
+  RFRK_RELAXATION_FREE,
+  RFRK_RELAXATION,
+  RFRK_IDT,
+  RFRK_NONE,
+  RFRK_OBSERVE
+} RFRKMethod;
 typedef enum { RFRK_PATH_TUNED, RFRK_PATH_PORTABLE } RFRKVectorPath;
 typedef enum { RFRK_ALONG_SLOPES, RFRK_ALONG_GRADIENTS } RFRKDirections;
 
@@ -60,8 +66,9 @@ typedef int (*RFRKGradientFn)(N_Vector y, N_Vector gradient, void* user_data);
  * ranks. Returns 0 on success. */
 typedef int (*RFRKRateFn)(sunrealtype t, N_Vector y, sunrealtype* rate, void* user_data);
 
-/* Selects the method. The default is RFRK_RELAXATION_FREE; the others are for comparison.
- * RFRK_RELAXATION moves t, so only RFRKStep, running on its own, takes it. */
+/* Selects the method. The default is RFRK_RELAXATION_FREE. RFRK_OBSERVE measures the budget and
+ * changes no state; the others are for comparison. RFRK_RELAXATION moves t, so only RFRKStep,
+ * running on its own, takes it. */
 RFRK_EXPORT int RFRKSetMethod(RFRK rf, RFRKMethod method);
 
 /* The safeguard redirects or leaves out a move that would cost accuracy. It is on by default; 0
@@ -110,9 +117,16 @@ RFRK_EXPORT int RFRKGetTargets(RFRK rf, int* count, sunrealtype* values);
  * not change. It fails, and leaves y as it is, if no value is held. */
 RFRK_EXPORT int RFRKCorrectOutput(RFRK rf, sunrealtype t, N_Vector y);
 
-/* For RFRKAttach and RFRKCreate, which otherwise hold the energy or entropy constant: makes them
- * follow this rate. It is called once a step. NULL removes it. */
+/* For RFRKAttach and RFRKCreate: the energy or entropy follows this rate, in place of a measured
+ * one. It is called once or twice a step. NULL removes it. */
 RFRK_EXPORT int RFRKSetRateFn(RFRK rf, RFRKRateFn rate);
+
+/* The whole right-hand side, where ARKODE cannot be asked for it: RFRKCreate, and SUNDIALS before
+ * 7.2. rfrk then measures the problem's own rate. NULL removes it. */
+RFRK_EXPORT int RFRKSetRhsFn(RFRK rf, ARKRhsFn f);
+
+/* N_VDotProd(w, y) is constant, so a move along the gradients keeps it. w is copied. */
+RFRK_EXPORT int RFRKAddLinearInvariant(RFRK rf, N_Vector w);
 
 /* How many steps in a row may go without a correction. The default is 10; 0 makes the first one
  * fatal. Unless this is called, an adaptive run that dissipation holds at the stability limit gets
@@ -155,6 +169,17 @@ RFRK_EXPORT int RFRKGetNumSkippedSteps(RFRK rf, long* count);
 
 /* The numbers of steps whose move the safeguard redirected or left out. Either may be NULL. */
 RFRK_EXPORT int RFRKGetNumGuardedSteps(RFRK rf, long* redirected, long* left_alone);
+
+/* Since the attach or the last ReInit, in the units of quantity `index`: what the problem itself
+ * added, what the integrator added, and how much of that rfrk took back. Their balance, physics +
+ * defect - removed, is the change of the value, but for the application's own changes. Any output
+ * may be NULL. Where the physics cannot be measured, it and the defect are NaN, and the flag is
+ * ARK_WARNING. */
+RFRK_EXPORT int RFRKGetBudget(RFRK rf, int index, sunrealtype* physics, sunrealtype* defect,
+                              sunrealtype* removed);
+
+/* One line of CSV for each accepted step, written by rank 0. NULL ends it. */
+RFRK_EXPORT int RFRKSetTraceFile(RFRK rf, FILE* file);
 
 /* The latest failure of this handle or of its front end: 0 and "" if there was none. The message
  * lives until the next failure. Either output may be NULL. */
