@@ -4,7 +4,7 @@ target_link_libraries(rfrk_fortran_support PUBLIC rfrk::fortran)
 
 rfrk_add_fortran_program(fortran_tests fortran/fortran_test.F90)
 target_link_libraries(fortran_tests PRIVATE rfrk_fortran_support)
-add_test(NAME fortran.calls COMMAND fortran_tests)
+add_test(NAME fortran.calls COMMAND fortran_tests command.fixed_step 0.5)
 
 if(RFRK_WITH_MPI AND TARGET SUNDIALS::fnvecparallel_mod)
   find_package(MPI COMPONENTS Fortran)

@@ -17,6 +17,7 @@ def words(text):
 
 
 HEADER = re.sub(r"/\*.*?\*/", "", read("include/rfrk/rfrk.h"), flags=re.S)
+HEADER = re.sub(r" (\w+)\[\]", r"[] \1", HEADER)  # an array's brackets belong to its type
 CALLS = {name: (result, [word.rsplit(" ", 1) for word in words(arguments)])
          for result, name, arguments
          in re.findall(r"RFRK_EXPORT\s+([^;(]*?)\s+(RFRK\w+)\((.*?)\);", HEADER, re.S)}
@@ -41,6 +42,8 @@ def declaration(c_type):
         return "type(c_funptr), value"
     if c_type == "N_Vector":
         return "type(N_Vector), target"
+    if c_type == "char*[]":
+        return "type(c_ptr), dimension(*), intent(in)"
     if c_type[:-1] in HANDLES or c_type.endswith("**"):
         return "type(c_ptr), intent(inout)"
     if c_type.startswith("const "):

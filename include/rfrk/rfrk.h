@@ -156,7 +156,14 @@ RFRK_EXPORT int RFRKGetVectorPath(RFRK rf, RFRKVectorPath* path);
  * user_data. */
 RFRK_EXPORT int RFRKSetCallbackData(RFRK rf, void* rhs_data, void* callback_data);
 
-/* Where errors and the warning are printed. The default is stderr; NULL prints nothing. */
+/* As ARKodeSetOptions: applies pairs such as "rfrk.method observe" from argv[1] on, in their order.
+ * A key is a setter's name in snake case, and a NULL id means "rfrk". Arguments without that prefix
+ * are skipped, and an unknown key gets a warning. file_name must be NULL or empty. */
+RFRK_EXPORT int RFRKSetOptions(RFRK rf, const char* id, const char* file_name, int argc,
+                               char* argv[]);
+
+/* Where errors and warnings are printed; NULL prints nothing. Without this call they go to stderr,
+ * from SUNDIALS 7 on by way of the context's logger. */
 RFRK_EXPORT int RFRKSetErrFile(RFRK rf, FILE* file);
 
 /* The last step's epsilon. Under RFRK_RELAXATION and RFRK_IDT it is gamma - 1, with invariants or

@@ -24,7 +24,7 @@ module frfrk_mod
   integer(c_int), parameter :: RFRK_MAX_HOOKS = 2048
 
   enum, bind(c)
-    enumerator :: RFRK_RELAXATION_FREE, RFRK_RELAXATION, RFRK_IDT, RFRK_NONE
+    enumerator :: RFRK_RELAXATION_FREE, RFRK_RELAXATION, RFRK_IDT, RFRK_NONE, RFRK_OBSERVE
   end enum
   integer, parameter :: RFRKMethod = kind(RFRK_RELAXATION_FREE)
 
@@ -151,6 +151,18 @@ module frfrk_mod
       type(c_funptr), value :: rate
     end function
 
+    integer(c_int) function FRFRKSetRhsFn(rf, f) bind(c, name="RFRKSetRhsFn")
+      import
+      type(c_ptr), value :: rf
+      type(c_funptr), value :: f
+    end function
+
+    integer(c_int) function FRFRKAddLinearInvariant(rf, w) bind(c, name="RFRKAddLinearInvariant")
+      import
+      type(c_ptr), value :: rf
+      type(N_Vector), target :: w
+    end function
+
     integer(c_int) function FRFRKSetVectorPath(rf, path) bind(c, name="RFRKSetVectorPath")
       import
       type(c_ptr), value :: rf
@@ -192,6 +204,19 @@ module frfrk_mod
       import
       type(c_ptr), value :: rf
       integer(c_long), dimension(*), intent(inout), optional :: redirected, left_alone
+    end function
+
+    integer(c_int) function FRFRKGetBudget(rf, index, physics, defect, removed) &
+        bind(c, name="RFRKGetBudget")
+      import
+      type(c_ptr), value :: rf
+      integer(c_int), value :: index
+      real(c_double), dimension(*), intent(inout), optional :: physics, defect, removed
+    end function
+
+    integer(c_int) function FRFRKSetTraceFile(rf, file) bind(c, name="RFRKSetTraceFile")
+      import
+      type(c_ptr), value :: rf, file
     end function
 
     integer(c_int) function FRFRKPrintAllStats(rf, out, format) bind(c, name="RFRKPrintAllStats")

@@ -4,7 +4,7 @@ module frfrk_strings_mod
   implicit none
   private
   public :: FRFRKGetLastFailure, FRFRKGetLastMessage, FRFRKLoadTable, FRFRKStepSetTableName, &
-            FRFRKStepGetReturnFlagName
+            FRFRKStepGetReturnFlagName, FRFRKSetOptions
 
   interface
     integer(c_int) function get_last_failure(rf, flag, message) bind(c, name="RFRKGetLastFailure")
@@ -32,6 +32,15 @@ module frfrk_strings_mod
     type(c_ptr) function get_flag_name(flag) bind(c, name="RFRKStepGetReturnFlagName")
       import
       integer(c_long), value :: flag
+    end function
+
+    integer(c_int) function set_options(rf, id, file_name, argc, argv) &
+        bind(c, name="RFRKSetOptions")
+      import
+      type(c_ptr), value :: rf
+      character(kind=c_char), dimension(*), intent(in) :: id, file_name
+      integer(c_int), value :: argc
+      type(c_ptr), dimension(*), intent(in) :: argv
     end function
 
     integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
@@ -80,6 +89,44 @@ contains
     text = get_flag_name(flag)
     call copy(text, name)
     call c_free(text)
+  end function
+
+  ! `arguments` does not start with the program's name. If it is absent, the command line serves.
+  integer(c_int) function FRFRKSetOptions(rf, id, arguments) result(status)
+    type(c_ptr), intent(in) :: rf
+    character(kind=c_char, len=*), intent(in), optional :: id, arguments(:)
+    character(kind=c_char, len=:), allocatable :: prefix, word
+    character(kind=c_char), allocatable, target :: letters(:)
+    integer, allocatable :: starts(:)
+    type(c_ptr), allocatable :: argv(:)
+    integer :: count, i, length
+    count = command_argument_count()
+    if (present(arguments)) count = size(arguments)
+    allocate (starts(0:count), argv(0:count), letters(1))
+    letters = c_null_char
+    starts(0) = 1
+    do i = 1, count
+      if (present(arguments)) then
+        length = len(arguments)
+      else
+        call get_command_argument(i, length=length)
+      end if
+      allocate (character(kind=c_char, len=length) :: word)
+      if (present(arguments)) then
+        word(:) = arguments(i)
+      else
+        call get_command_argument(i, word)
+      end if
+      starts(i) = size(letters) + 1
+      letters = [letters, transfer(trim(word)//c_null_char, letters)]
+      deallocate (word)
+    end do
+    do i = 0, count
+      argv(i) = c_loc(letters(starts(i)))
+    end do
+    prefix = c_null_char
+    if (present(id)) prefix = trim(id)//c_null_char
+    status = set_options(rf, prefix, c_null_char, count + 1, argv)
   end function
 
   ! A NULL text gives an empty string.

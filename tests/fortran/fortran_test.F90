@@ -38,6 +38,8 @@ program fortran_test
   call multirate()
   call step_hook_with_an_inner_integrator()
   call failures_and_files()
+  call budget_and_trace()
+  call options_and_a_linear_invariant()
 
   call FARKodeButcherTable_Free(rk4)
   call FN_VDestroy(y)
@@ -360,5 +362,56 @@ contains
     EXPECT(.not. c_associated(FRFRKLoadTable("")))
     message = FRFRKStepGetReturnFlagName(int(RFRK_BAD_STAGES, c_long))
     EXPECT(message == "RFRK_BAD_STAGES" .and. len(message) == 15)
+  end subroutine
+
+  subroutine budget_and_trace()
+    character(len=*), parameter :: name = "fortran_trace.csv"
+    character(len=200) :: lines(2)
+    real(dp) :: physics(1), defect(1), removed(1)
+    type(c_ptr) :: file
+    integer :: unit
+    call new_erk(h)
+    OK(FERKStepSetUserData(mem, c_loc(damping)))
+    OK(FRFRKAttach(mem, t0, y, rf))
+    OK(FRFRKSetMethod(rf, RFRK_OBSERVE))
+    OK(FRFRKSetRhsFn(rf, c_funloc(slope)))
+    file = open_for_writing(name)
+    OK(FRFRKSetTraceFile(rf, file))
+    OK(FERKStepEvolve(mem, t_end, y, t, ARK_NORMAL))
+    EXPECT(FRFRKGetBudget(rf, 0, physics, defect) == 0)
+    OK(FRFRKGetBudget(rf, 0, removed=removed))
+    EXPECT(abs(physics(1)/sum(start**2) - (exp(-2*damping*t_end) - 1)) < 1e-4_dp)
+    EXPECT(abs(physics(1) + defect(1) - sum(u**2 - start**2)) < 1e-13_dp)
+    EXPECT(abs(removed(1)) < tiny(h))
+    call FRFRKFree(rf)
+    call FERKStepFree(mem)
+    call close_file(file)
+    open (newunit=unit, file=name)
+    read (unit, "(a)") lines
+    close (unit, status="delete")
+    EXPECT(index(lines(1), "t,h,action") == 1 .and. index(lines(2), ",observed,") > 0)
+  end subroutine
+
+  subroutine options_and_a_linear_invariant()
+    character(len=16), parameter :: good(2) = [character(len=16) :: "my.directions", "gradients"]
+    character(len=16), parameter :: bad(2) = [character(len=16) :: "rfrk.method", "fast"]
+    type(N_Vector), pointer :: w
+    integer :: way
+    w => FN_VMake_Serial(3_c_int64_t, ones, ctx)
+    do way = 1, 2  ! without the invariant, then with it
+      call new_stepper()
+      OK(FRFRKStepReInit(mem, c_funloc(spin), t0, y))
+      OK(FRFRKSetErrFile(rf, c_null_ptr))
+      EXPECT(FRFRKSetOptions(rf, arguments=bad) == ARK_ILL_INPUT)
+      EXPECT(index(FRFRKGetLastMessage(), 'rfrk.method is "fast"') > 0)
+      OK(FRFRKSetOptions(rf, "my", good))
+      OK(FRFRKSetOptions(rf, "command"))  ! CTest passes a fixed step
+      if (way == 2) OK(FRFRKAddLinearInvariant(rf, w))
+      OK(FRFRKStepEvolve(mem, t_end, y, t, ARK_ONE_STEP))
+      EXPECT(abs(t(1) - merge(0.5_dp, h, command_argument_count() > 0)) < 1e-15_dp)
+      call finish_stepper()
+      EXPECT(abs(sum(u - start)) < 1e-13_dp .eqv. way == 2)
+    end do
+    call FN_VDestroy(w)
   end subroutine
 end program

@@ -334,6 +334,57 @@ TEST_F(Cpp, AlongTheGradientsThereAreMoreInvariantsThanAnyTableHasStages) {
   for (sunindextype i = 0; i < 2 * kPairs; i += 2) EXPECT_NEAR(radius(u, i), std::sqrt(2), 1e-13);
 }
 
+TEST_F(Cpp, ACorrectorMeasuresTheBudgetOnceItHasTheRightHandSide) {
+  make_erk();
+  const Capture trace;
+  rfrk::Corrector corrector(0, y);
+  corrector.set_method(RFRK_OBSERVE);
+  plain_step(0);
+  corrector.correct_step(0.25, y);
+  EXPECT_FALSE(corrector.budget().measured);
+
+  corrector.set_rhs(rhs());
+  corrector.reinit(0.25, y);
+  corrector.set_trace_file(trace);
+  const real before = N_VDotProd(y, y);
+  plain_step(0.25);
+  corrector.correct_step(0.5, y);
+  const rfrk::Budget budget = corrector.budget();
+  EXPECT_TRUE(budget.measured);
+  EXPECT_NEAR(budget.physics + budget.defect, N_VDotProd(y, y) - before, 1e-15);
+  EXPECT_NE(budget.defect, 0);
+  EXPECT_EQ(budget.removed, 0);
+  EXPECT_EQ(trace.count("observed"), 1);
+
+  throws_after = 0;
+  plain_step(0.5);
+  EXPECT_EQ(payload_of([&] { corrector.correct_step(0.75, y); }), 1);
+  corrector.set_rhs(nullptr);
+  EXPECT_NO_THROW(corrector.correct_step(0.75, y));
+}
+
+TEST_F(Cpp, OptionsChooseTheGradientsAndALinearInvariantIsKeptAlongThem) {
+  const auto change_of_the_sum = [&](bool added) {
+    N_VScale(1, start, y);
+    rfrk::Stepper made(
+        [](real /*t*/, N_Vector u, N_Vector f) {
+          for (int i = 0; i < 3; ++i) data(f)[i] = data(u)[(i + 1) % 3] - data(u)[(i + 2) % 3];
+        },
+        0, y, context);
+    std::array<std::string, 4> words = {"my.directions", "gradients", "my.fixed_step", "0.25"};
+    std::array<char*, 5> argv = {nullptr};
+    for (std::size_t i = 0; i < words.size(); ++i) argv.at(i + 1) = words.at(i).data();
+    made.set_options(argv.size(), argv.data(), "my");
+    const Vector ones(N_VClone(y));
+    N_VConst(1, ones);
+    if (added) made.add_linear_invariant(ones);
+    made.evolve(10, y);
+    return std::abs(N_VDotProd(ones, y) - N_VDotProd(ones, start));
+  };
+  EXPECT_GT(change_of_the_sum(false), 1e-6);
+  EXPECT_LT(change_of_the_sum(true), 1e-13);
+}
+
 TEST_F(Cpp, TheSafeguardCountsItsStepsUnlessItIsOff) {
   for (const bool on : {true, false}) {
     N_VConst(1, y);

@@ -51,6 +51,17 @@ contains
     driven = 0
   end function
 
+  ! A rotation about (1, 1, 1), which keeps sum(u) too.
+  integer(c_int) function spin(t, y, ydot, data) bind(c)
+    real(dp), value :: t
+    type(N_Vector) :: y, ydot
+    type(c_ptr), value :: data
+    real(dp), pointer :: f(:)
+    f => values(ydot)
+    f = cshift(values(y), 1) - cshift(values(y), 2)
+    spin = 0
+  end function
+
   ! `data` points to the weights of this and the next two.
   integer(c_int) function weighted_dot(x, y, dot, data) bind(c)
     type(N_Vector) :: x, y

@@ -34,6 +34,14 @@ struct GuardedSteps {
   long left_alone;
 };
 
+/// RFRKGetBudget's figures. Unless `measured`, the physics and the defect are NaN.
+struct Budget {
+  sunrealtype physics;
+  sunrealtype defect;
+  sunrealtype removed;
+  bool measured;
+};
+
 /// The settings and statistics that a Stepper, a Hook and a Corrector have in common.
 class Correction {
  public:
@@ -58,6 +66,13 @@ class Correction {
   void set_directions(RFRKDirections along) { binding::check(RFRKSetDirections(rf_, along)); }
   void set_vector_path(RFRKVectorPath path) { binding::check(RFRKSetVectorPath(rf_, path)); }
   void set_err_file(FILE* file) { binding::check(RFRKSetErrFile(rf_, file)); }
+  void set_trace_file(FILE* file) { binding::check(RFRKSetTraceFile(rf_, file)); }
+  void add_linear_invariant(N_Vector w) { binding::check(RFRKAddLinearInvariant(rf_, w)); }
+
+  /// Takes main()'s arguments.
+  void set_options(int argc, char** argv, const char* id = nullptr) {
+    finish(RFRKSetOptions(rf_, id, nullptr, argc, argv));
+  }
 
   /// dot(x, y) returns the inner product.
   template <class Dot>
@@ -107,6 +122,16 @@ class Correction {
   }
   void set_rate(std::nullptr_t) { binding::check(RFRKSetRateFn(rf_, nullptr)); }
 
+  /// rhs(t, y, ydot) fills ydot with the whole right-hand side. nullptr removes it.
+  template <class Rhs>
+  void set_rhs(Rhs rhs) {
+    static_assert(std::is_invocable_v<Rhs&, sunrealtype, N_Vector, N_Vector>,
+                  "set_rhs takes rhs(t, y, ydot); call an ARKRhsFn from a lambda, with its data");
+    binding::check(RFRKSetRhsFn(rf_, binding::Callbacks::call_rhs));
+    callbacks_->rhs = binding::flagged(std::move(rhs));
+  }
+  void set_rhs(std::nullptr_t) { binding::check(RFRKSetRhsFn(rf_, nullptr)); }
+
   /// No values go back to the value at each start.
   void set_targets(const std::vector<sunrealtype>& values) {
     finish(RFRKSetTargets(rf_, static_cast<int>(values.size()),
@@ -140,6 +165,11 @@ class Correction {
     GuardedSteps steps{};
     binding::check(RFRKGetNumGuardedSteps(rf_, &steps.redirected, &steps.left_alone));
     return steps;
+  }
+  [[nodiscard]] Budget budget(int index = 0) const {
+    Budget b{};
+    b.measured = finish(RFRKGetBudget(rf_, index, &b.physics, &b.defect, &b.removed)) == 0;
+    return b;
   }
   [[nodiscard]] RFRKVectorPath vector_path() const { return get(RFRKGetVectorPath, rf_); }
 
