@@ -56,19 +56,38 @@ int call_on(void* handle, const char* call, Body&& body) noexcept {
       return body(*object);
     }
   } catch (...) {
-    return object != nullptr ? object->log().record_current(call)
-                             : FailureLog().record_current(call);
+    if (object == nullptr) return FailureLog().record_current(call);
+    // A handle may still be asked for its figures when all of SUNDIALS's objects are gone.
+    return Allowed == kAnyTime ? object->log().record_without_context(call)
+                               : object->log().record_current(call);
   }
 }
 
+inline SUNContext context_of(N_Vector v) { return v != nullptr ? v->sunctx : nullptr; }
+
 /// Runs `body` where there is no handle yet.
 template <class Body>
-int call_alone(const char* call, Body&& body) noexcept {
+int call_alone(const char* call, Body&& body, SUNContext context = nullptr) noexcept {
   FailureLog log;
+  log.set_context(context);
   return guarded(log, call, [&] {
     body();
     return ARK_SUCCESS;
   });
+}
+
+/// Runs `create`, which returns a new front end. That one reports to the context's logger, as does
+/// a failure here.
+template <class Create>
+int call_to_create(const char* call, SUNContext context, RFRK* rf, Create&& create) noexcept {
+  const auto body = [&] {
+    if (rf == nullptr) fail(ARK_ILL_INPUT, "the pointer for the result is NULL");
+    *rf = nullptr;
+    FrontEnd* front = create();
+    front->log().set_context(context);
+    *rf = front;
+  };
+  return call_alone(call, body, context);
 }
 
 template <class Value>

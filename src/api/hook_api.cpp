@@ -13,23 +13,22 @@ bool is_ours(void* memory) {
 }
 
 template <class Create>
-int attach(const char* call, void* memory, RFRK* rf, Create create) {
-  return call_alone(call, [&] {
-    output(rf) = nullptr;
+int attach(const char* call, void* memory, N_Vector y0, RFRK* rf, Create create) {
+  return call_to_create(call, context_of(y0), rf, [&] {
     if (memory == nullptr) fail(ARK_MEM_NULL, "arkode_mem is NULL");
     if (is_ours(memory)) {
       fail(ARK_ILL_INPUT,
            "arkode_mem is a handle of rfrk, not of ARKODE; an RFRKStep needs no hook, and "
            "RFRKStepGetCorrection gives its correction");
     }
-    *rf = create();
+    return create();
   });
 }
 
 template <class Create>
 int attach(const char* call, void* memory, ARKRhsFn f, real t0, N_Vector y0, RFRK* rf,
            Create create) {
-  return attach(call, memory, rf, [&] {
+  return attach(call, memory, y0, rf, [&] {
     check_problem(f, t0, y0);
     return create();
   });
@@ -38,7 +37,7 @@ int attach(const char* call, void* memory, ARKRhsFn f, real t0, N_Vector y0, RFR
 }  // namespace
 
 int RFRKAttach(void* arkode_mem, sunrealtype t0, N_Vector y0, RFRK* rf) {
-  return attach(__func__, arkode_mem, rf, [&] {
+  return attach(__func__, arkode_mem, y0, rf, [&] {
     if (y0 != nullptr || !std::isfinite(t0)) check_state(t0, y0);
     return new StepHook(Host(arkode_mem), t0, y0);
   });

@@ -4,10 +4,9 @@
 using namespace rfrk::detail;
 
 int RFRKCreate(sunrealtype t0, N_Vector y0, RFRK* rf) {
-  return call_alone(__func__, [&] {
-    output(rf) = nullptr;
+  return call_to_create(__func__, context_of(y0), rf, [&] {
     check_state(t0, y0);
-    *rf = new Loop(t0, y0);
+    return new Loop(t0, y0);
   });
 }
 

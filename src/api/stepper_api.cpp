@@ -11,10 +11,10 @@ using namespace rfrk::detail;
 
 void* RFRKStepCreate(ARKRhsFn f, sunrealtype t0, N_Vector y0, SUNContext ctx) {
   RFRK handle = nullptr;
-  call_alone(__func__, [&] {
+  call_to_create(__func__, ctx, &handle, [&] {
     check_problem(f, t0, y0);
     if (ctx == nullptr) fail(ARK_ILL_INPUT, "the SUNContext is NULL");
-    handle = static_cast<RFRK_*>(new Stepper(f, t0, y0, ctx));
+    return new Stepper(f, t0, y0, ctx);
   });
   return handle;
 }

@@ -35,6 +35,20 @@
 #define RFRK_HAVE_POST_STEP_FN 0
 #endif
 
+// Every context has a logger that prints errors.
+#if RFRK_SUNDIALS_SINCE(7, 0) && SUNDIALS_LOGGING_LEVEL >= 1
+#define RFRK_HAVE_LOGGER 1
+#else
+#define RFRK_HAVE_LOGGER 0
+#endif
+
+// SUNLogger_GetWarningFile and SUNLogger_SetWarningFile.
+#if RFRK_SUNDIALS_SINCE(7, 9)
+#define RFRK_HAVE_LOGGER_FILES 1
+#else
+#define RFRK_HAVE_LOGGER_FILES 0
+#endif
+
 #if RFRK_SUNDIALS_SINCE(6, 6)
 #define RFRK_HAVE_ARKODE_RELAXATION 1
 #else

@@ -6,10 +6,16 @@
 #include <new>
 #include <utility>
 
+#include "support/logger.hpp"
+
 namespace rfrk::detail {
 namespace {
 
 thread_local Message latest_message{};
+
+void print(std::FILE* file, const char* kind, const char* text) {
+  if (file != nullptr) std::fprintf(file, "[rfrk %s] %s\n", kind, text);
+}
 
 }  // namespace
 
@@ -32,7 +38,7 @@ void fail_for_this_step(int flag, const char* format, ...) {
 }
 
 void FailureLog::warn(const char* text) const {
-  if (file_ != nullptr) std::fprintf(file_, "[rfrk warning] %s\n", text);
+  if (file_ || !log_warning(context_, text)) print(file_.value_or(stderr), "warning", text);
 }
 
 int FailureLog::record_current(const char* call, const char* epilogue) noexcept {
@@ -53,12 +59,19 @@ int FailureLog::record_current(const char* call, const char* epilogue) noexcept 
   }
   ++count_;
   latest_message = message_;
-  if (file_ != nullptr) std::fprintf(file_, "[rfrk error] %s\n", message_.data());
+  if (file_ || !log_error(context_, message())) print(file_.value_or(stderr), "error", message());
+  return flag_;
+}
+
+int FailureLog::record_without_context(const char* call) noexcept {
+  SUNContext context = std::exchange(context_, nullptr);
+  record_current(call);
+  context_ = context;
   return flag_;
 }
 
 void FailureLog::record_setback(const char* call, const char* epilogue) noexcept {
-  std::FILE* const file = std::exchange(file_, nullptr);
+  const std::optional<std::FILE*> file = std::exchange(file_, nullptr);
   record_current(call, epilogue);
   file_ = file;
   if (!std::exchange(had_setback_, true)) warn(message());

@@ -1,9 +1,12 @@
 // Failures inside the library. The C entry points turn them into flags.
 #pragma once
 
+#include <sundials/sundials_context.h>
+
 #include <array>
 #include <cstdio>
 #include <exception>
+#include <optional>
 
 namespace rfrk::detail {
 
@@ -31,14 +34,19 @@ class StepFailure : public Failure {
 [[noreturn, gnu::cold, gnu::format(printf, 2, 3)]] void fail_for_this_step(int flag,
                                                                            const char* format, ...);
 
-/// The latest failure of one handle, and the file on which it is reported.
+/// The latest failure of one handle, and where it is reported.
 class FailureLog {
  public:
+  /// A file, which may be null for silence, comes before the context's logger.
   void set_file(std::FILE* file) { file_ = file; }
+  void set_context(SUNContext context) { context_ = context; }
   void warn(const char* text) const;
 
   /// Records the exception being handled as a failure of `call`, and returns its flag.
   int record_current(const char* call, const char* epilogue = "") noexcept;
+
+  /// The same for a call that may come after the application has freed the context.
+  int record_without_context(const char* call) noexcept;
 
   /// The same for a failure that the caller may yet recover from. Only the first is printed, as a
   /// warning.
@@ -52,7 +60,8 @@ class FailureLog {
   static const char* thread_message();
 
  private:
-  std::FILE* file_ = stderr;
+  std::optional<std::FILE*> file_;
+  SUNContext context_ = nullptr;
   int flag_ = 0;
   long count_ = 0;
   bool had_setback_ = false;
