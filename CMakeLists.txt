@@ -3,6 +3,7 @@ project(rfrk VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Relaxation-free Runge-Kutta: energy-conserving steps for SUNDIALS ARKODE")
 
 option(RFRK_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(RFRK_BUILD_RUN "Build rfrk-run, librfrk_auto and rfrk-plot" ${PROJECT_IS_TOP_LEVEL})
 option(RFRK_BUILD_DRIVERS "Build the drivers of the paper's experiments, with the examples" OFF)
 option(RFRK_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(RFRK_ENABLE_MPI "Support the MPI vectors, if SUNDIALS has them" ON)
@@ -39,6 +40,9 @@ if(RFRK_WITH_FORTRAN)
   add_compile_options(
     "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:${warnings};-std=f2018;-Wno-unused-dummy-argument>")
   add_subdirectory(src/fortran)
+endif()
+if(RFRK_BUILD_RUN)
+  add_subdirectory(run)
 endif()
 include(cmake/Install.cmake)
 

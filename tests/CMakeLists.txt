@@ -60,6 +60,10 @@ if(Python3_FOUND)
   add_test(NAME bindings COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/bindings_test.py)
 endif()
 
+if(RFRK_BUILD_RUN)
+  add_subdirectory(run)
+endif()
+
 if(RFRK_WITH_FORTRAN)
   include(Fortran.cmake)
 endif()
