@@ -1,14 +1,13 @@
 // deal.II's ARKode class on a problem with a mass matrix, with interpolated outputs and a restart,
 // plain and with rfrk. It exits with 1 unless rfrk holds u^T M u at no cost in accuracy.
 #include <arkode/arkode_arkstep.h>
-#include <deal.II/sundials/arkode.h>
 
 #include <cstdio>
 #include <optional>
 #include <rfrk/rfrk.hpp>
 #include <sundials/sundials_context.hpp>
 
-#include "discretisation.hpp"
+#include "simulation.hpp"
 
 static_assert(DEAL_II_SUNDIALS_VERSION_MAJOR == SUNDIALS_VERSION_MAJOR &&
                   DEAL_II_SUNDIALS_VERSION_MINOR == SUNDIALS_VERSION_MINOR,
@@ -18,53 +17,14 @@ namespace {
 
 using dealii::SUNDIALS::internal::make_nvector_view;
 using dealii::SUNDIALS::internal::unwrap_nvector_const;
-using Integrator = dealii::SUNDIALS::ARKode<Field>;
 
-constexpr double kEnd = 3;
-constexpr double kOutputPeriod = 0.5;
-constexpr double kRestart = 1.4;  // at the first output past this time
-
-struct Run {
-  Field u;
-  double drift = 0;  // the largest of any output
-  int outputs = 0;
-  int restarts = 0;
+struct Cost {
   long steps = 0;
   long reductions = 0;  // the correction's, in those steps
 };
 
-Run integrate(Discretisation& fem, double tolerance, bool conserving) {
-  Run run{fem.bump()};
-  const double energy = fem.energy(run.u);
-
-  Integrator::AdditionalData settings(0, kEnd, 0.01, kOutputPeriod);
-  settings.maximum_order = 4;
-  settings.mass_is_time_independent = true;
-  settings.absolute_tolerance = settings.relative_tolerance = tolerance;
-  Integrator ode(settings, MPI_COMM_WORLD);
-  ode.explicit_function = [&](double /*t*/, const Field& u, Field& f) {
-    fem.transport(u, f);
-    return 0;
-  };
-  ode.mass_times_vector = [&](double /*t*/, const Field& u, Field& mu) {
-    fem.mass(u, mu);
-    return 0;
-  };
-  ode.solve_mass = [&](auto& /*op*/, auto& /*prec*/, Field& x, const Field& b, double /*tol*/) {
-    fem.solve_mass(b, x);
-    return 0;
-  };
-  ode.output_step = [&](double /*t*/, const Field& u, unsigned /*number*/) {
-    run.drift = std::max(std::abs(fem.energy(u) / energy - 1), run.drift);
-    ++run.outputs;
-  };
-  const auto wants_restart = [&](double t) {
-    const bool now = t > kRestart && run.restarts == 0;
-    run.restarts += now ? 1 : 0;
-    return now;
-  };
-  ode.solver_should_restart = [&](double t, Field& /*u*/) { return wants_restart(t); };
-
+Run integrate_with_rfrk(Discretisation& fem, double tolerance, Cost& cost) {
+  const double energy = fem.energy(fem.bump());
   long sums = 0;
   const auto sum = [&](double* numbers, int count) {
     ++sums;
@@ -76,7 +36,7 @@ Run integrate(Discretisation& fem, double tolerance, bool conserving) {
 
   std::optional<rfrk::Hook> hook;
   const sundials::Context context;
-  if (conserving) {
+  return integrate(fem, tolerance, [&](Integrator& ode) {
     ode.custom_setup = [&](void* arkode_mem) {  // at the start, and at each restart
       double t = 0;
       ARKStepGetCurrentTime(arkode_mem, &t);
@@ -84,19 +44,18 @@ Run integrate(Discretisation& fem, double tolerance, bool conserving) {
       hook->set_local_dot_product(product, sum);
       hook->set_targets({energy});
       hook->set_postprocess([&](double /*t*/, N_Vector /*y*/) {
-        ++run.steps;
-        run.reductions += std::exchange(sums, 0);
+        ++cost.steps;
+        cost.reductions += std::exchange(sums, 0);
       });
     };
-    ode.solver_should_restart = [&](double t, Field& u) {  // before each output
+    // This runs before each output.
+    ode.solver_should_restart = [&, wanted = ode.solver_should_restart](double t, Field& u) {
       if (const auto failure = hook->last_failure()) throw rfrk::Error(*failure);
       hook->correct_output(t, make_nvector_view(u, context));
       sums = 0;
-      return wants_restart(t);
+      return wanted(t, u);
     };
-  }
-  ode.solve_ode(run.u);
-  return run;
+  });
 }
 
 }  // namespace
@@ -104,9 +63,10 @@ Run integrate(Discretisation& fem, double tolerance, bool conserving) {
 int main(int argc, char** argv) try {
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   Discretisation fem;
-  const Run exact = integrate(fem, 1e-8, false);
-  const Run plain = integrate(fem, 1e-4, false);
-  const Run held = integrate(fem, 1e-4, true);
+  const Run exact = integrate(fem, 1e-8);
+  const Run plain = integrate(fem, 1e-4);
+  Cost cost;
+  const Run held = integrate_with_rfrk(fem, 1e-4, cost);
   const auto error = [&](Field u) {
     return std::sqrt(fem.energy(u -= exact.u) / fem.energy(exact.u));
   };
@@ -121,11 +81,11 @@ int main(int argc, char** argv) try {
     std::printf("%-32s %10s %10s\n", "", "plain", "with rfrk");
     std::printf("%-32s %10.1e %10.1e\n", "largest drift of an output", plain.drift, held.drift);
     std::printf("%-32s %10.1e %10.1e\n", "error at the end", plain_error, held_error);
-    std::printf("\nThe correction took %ld reductions in %ld steps.\n", held.reductions,
-                held.steps);
+    std::printf("\nThe correction took %ld reductions in %ld steps.\n", cost.reductions,
+                cost.steps);
   }
   const bool conserves = held.drift < 1e-12 && plain.drift > 1e-8 && held.restarts == 1;
-  const bool cheap = held.steps > 0 && held.reductions <= held.steps + 4;
+  const bool cheap = cost.steps > 0 && cost.reductions <= cost.steps + 4;
   return conserves && cheap && held_error < 1.5 * plain_error ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

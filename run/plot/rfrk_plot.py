@@ -87,11 +87,15 @@ def not_a_trace(path: Path, first: str) -> Refusal:
 def number(text: str, name: str, delimiter: str) -> float:
     if not text and name not in ("t", "h"):
         return math.nan
+    # A spreadsheet that separates with semicolons writes decimal commas.
+    digits = text.replace(",", ".") if delimiter == ";" else text
     try:
-        # A spreadsheet that separates with semicolons writes decimal commas.
-        return float(text.replace(",", ".") if delimiter == ";" else text)
+        value = float(digits.replace("\N{MINUS SIGN}", "-"))
     except ValueError:
         raise Refusal(f"{name} is {text!r}, which is no number") from None
+    if name in ("t", "h") and not math.isfinite(value):
+        raise Refusal(f"{name} is {text!r}, which is no time")
+    return value
 
 
 def add_step(run: Run, names: List[str], fields: List[str], delimiter: str) -> None:
@@ -126,7 +130,7 @@ def read_trace(path: Path) -> List[Run]:
             if header:
                 delimiter, names = header
                 runs.append(start_run(names))
-            elif runs and line.strip(DELIMITERS + ' "') and not line.startswith("#"):
+            elif runs and line.strip(DELIMITERS + ' "') and not line.startswith("# "):
                 fields = fields_of(line, delimiter)
                 if index == len(lines) and text[-1] not in "\r\n" and len(fields) < len(names):
                     print(f"rfrk-plot: line {index} is cut short, and left out", file=sys.stderr)

@@ -74,6 +74,8 @@ class Plot(unittest.TestCase):
                 TRACE.replace(",defect", ""): "its header lacks defect",
                 TRACE.replace("removed", "removed,value"): "the header has value twice",
                 TRACE.replace("0.77", "high"): "line 3: value is 'high'",
+                TRACE.replace("\n1,", "\n#N/A,"): "line 3: t is '#N/A'",
+                TRACE.replace("\n1,", "\nnan,"): "line 3: t is 'nan'",
                 TRACE.replace("skipped", "lost"): "line 3: the action is 'lost'",
                 TRACE.replace("0.9,", "0,9,"): "line 2: there are 8 fields"}.items():
             with self.subTest(words), self.assertRaisesRegex(rfrk_plot.Refusal, words):
