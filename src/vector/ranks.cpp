@@ -32,10 +32,17 @@ bool is_root(N_Vector v) {
 bool may_have_peers() {
   int started = 0;
   int finished = 0;
-  int size = 1;
   MPI_Initialized(&started);
   MPI_Finalized(&finished);
-  if (started != 0 && finished == 0) MPI_Comm_size(MPI_COMM_WORLD, &size);
+  if (started == 0 || finished != 0) return false;
+  // These four are the calls that MPI allows on any thread.
+  int level = MPI_THREAD_SINGLE;
+  int is_main = 0;
+  MPI_Query_thread(&level);
+  MPI_Is_thread_main(&is_main);
+  if (is_main == 0 && level != MPI_THREAD_MULTIPLE) return true;
+  int size = 1;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
   return size > 1;
 }
 

@@ -17,7 +17,7 @@ bool on_same_ranks(N_Vector v, N_Vector w);
 /// Whether this process is rank 0 of the vector's communicator, if it has one.
 bool is_root(N_Vector v);
 
-/// False if MPI says that this process is the only one.
+/// False if MPI says that this process is the only one. On a thread that may not ask, it is true.
 bool may_have_peers();
 
 /// A sum over the ranks: the application's, or else the vector's own.
