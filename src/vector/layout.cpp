@@ -154,13 +154,23 @@ void Layout::batch(N_Vector v, const Reduction& reduction) {
   for (Part& part : parts_) part.factor = is_whole(part) ? 1 / ranks : part.factor;
 }
 
+void Layout::agree(N_Vector v, const Reduction& reduction) {
+  if (shape_.structure == 0) return;
+  std::array<real, 2> ranks = {real(plain_ ? 0 : 1), static_cast<real>(collectives_)};
+  reduction(v, ranks.data(), ranks.size());
+  plain_on_all_ranks_ = ranks[0] == 0;
+  collective_on_some_rank_ = ranks[1] > 0;
+  summarise();
+}
+
 void Layout::spread() {
   for (Part& part : parts_) part.spread = true;
   summarise();
 }
 
 void Layout::summarise() {
-  plain_ = has_dot_ = true;
+  plain_ = plain_on_all_ranks_;
+  has_dot_ = true;
   batched_ = false;
   collectives_ = 0;
   for (const Part& part : parts_) {
@@ -169,6 +179,7 @@ void Layout::summarise() {
     batched_ = batched_ || part.spread;
     collectives_ += part.collective ? 1 : 0;
   }
+  if (collective_on_some_rank_) collectives_ = std::max(collectives_, 1);
   if (has_dot_) return;
   // Norms of the whole vector stand in for the product, and they are global.
   collectives_ = std::max(collectives_, batched_ ? 1 : 0);

@@ -46,6 +46,10 @@ class Layout {
   /// Takes up each local product on offer that `reduction` completes to N_VDotProd. Collective.
   void batch(N_Vector v, const Reduction& reduction);
 
+  /// The ranks' parts may be of different types. This has all take the path that serves any of
+  /// them, since each path has its own clones and reductions. Collective.
+  void agree(N_Vector v, const Reduction& reduction);
+
   /// Makes this rank's whole vector its share of a larger one.
   void spread();
 
@@ -73,6 +77,8 @@ class Layout {
   bool batched_ = false;
   bool has_dot_ = false;
   int collectives_ = 0;
+  bool plain_on_all_ranks_ = true;
+  bool collective_on_some_rank_ = false;
 };
 
 /// Whether the application's local product, completed by `reduction`, is the N_VDotProd of `own`.

@@ -34,7 +34,9 @@ Traits traits_of(N_Vector v) {
 
   const auto layout = [&](Layout::Overrides overrides) {
     Layout result(v, overrides);
-    if (traits.reduces) result.batch(v, Reduction());
+    if (!traits.reduces) return result;
+    result.batch(v, Reduction());
+    result.agree(v, Reduction());
     return result;
   };
   traits.own = layout(Layout::Overrides::kept);

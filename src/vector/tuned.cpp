@@ -187,7 +187,8 @@ class TunedBackend final : public Backend {
   }
 
   [[nodiscard]] int room_needed(const Scheme& scheme, const Metric& /*metric*/) const override {
-    return folds_k(scheme) ? 1 : 0;
+    // Cloning a many-vector may be a collective call, so this rank's length must not decide it.
+    return (Nested || exceeds_caches_) && gains_from_folding_k(scheme) ? 1 : 0;
   }
 
   void ends_gram(const Ends& ends, const Metric& metric, N_Vector /*scratch*/,
@@ -266,9 +267,9 @@ class TunedBackend final : public Backend {
   }
 
   /// Writing K and reading it again takes two streams, in place of one for each of its slopes.
-  [[nodiscard]] bool folds_k(const Scheme& scheme) const {
+  static bool gains_from_folding_k(const Scheme& scheme) {
     const auto is_used = [](real k) { return k != 0; };
-    return exceeds_caches_ && std::count_if(scheme.k(), scheme.k() + scheme.size(), is_used) > 2;
+    return std::count_if(scheme.k(), scheme.k() + scheme.size(), is_used) > 2;
   }
 
   /// While the slopes are at hand for the Gram matrix, this also folds them into what the update
@@ -286,7 +287,8 @@ class TunedBackend final : public Backend {
         }
         folds.add(vectors[span.pivot], span.others.data(), scheme.size())[span.pivot] = 1;
       }
-    } else if (!room.slopes && room.scratch != nullptr && folds_k(scheme)) {
+    } else if (!room.slopes && room.scratch != nullptr && exceeds_caches_ &&
+               gains_from_folding_k(scheme)) {
       keep_k(room.scratch);
       folds.add(room.scratch, scheme.k(), scheme.size());
     }
