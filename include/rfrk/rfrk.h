@@ -266,7 +266,7 @@ RFRK_EXPORT int RFRKStepSetTable(void* mem, ARKodeButcherTable table);
 RFRK_EXPORT int RFRKStepSetTableNum(void* mem, ARKODE_ERKTableID id);
 RFRK_EXPORT int RFRKStepSetTableName(void* mem, const char* name);
 
-/* fn runs after the correction of each committed step, and must fail on all ranks or on none. */
+/* fn runs after the correction of each committed step. */
 RFRK_EXPORT int RFRKStepSetPostprocessStepFn(void* mem, ARKPostProcessFn fn);
 
 /* Side steps count in the evaluations only. The current time is the end of the last step. */

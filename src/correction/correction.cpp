@@ -12,8 +12,9 @@ namespace {
 
 /// Whether some entry of `moved` is not zero and lacks the sign of y's. ARKODE does not tell which
 /// entries it constrains, and has this operation if it constrains any.
-bool changes_a_sign(N_Vector y, N_Vector moved) {
-  return y->ops->nvminquotient != nullptr && N_VMinQuotient(y, moved) <= 0;
+bool changes_a_sign(Space& space, N_Vector y, N_Vector moved) {
+  const bool changes = y->ops->nvminquotient != nullptr && N_VMinQuotient(y, moved) <= 0;
+  return space.traits().reduces ? changes : space.on_any_rank(y, changes);
 }
 
 Outcome for_constraints(Outcome outcome) {
@@ -84,8 +85,8 @@ Outcome Correction::attempt(const Step& step, void* user_data) {
 }
 
 N_Vector Correction::sign_room(N_Vector like) {
-  if (sign_room_.get() == nullptr || !(shape_of(sign_room_.get()) == shape_of(like)) ||
-      space_.traits().hides_size()) {
+  if (sign_room_.get() == nullptr || space_.traits().hides_size() ||
+      space_.on_any_rank(like, !(shape_of(sign_room_.get()) == shape_of(like)))) {
     sign_room_ = OwnedVector::clone(like);
   }
   return sign_room_.get();
@@ -98,7 +99,7 @@ Outcome Correction::solve(const Step& step, void* user_data) {
   N_Vector y = step.vectors[scheme_->size()];
   N_Vector moved = sign_room(y);
   apply(step, outcome, moved);
-  if (!changes_a_sign(y, moved)) return outcome;
+  if (!changes_a_sign(space_, y, moved)) return outcome;
   Step barred = step;
   barred.barred = true;
   return for_constraints(attempt(barred, user_data));
@@ -129,7 +130,7 @@ Outcome Correction::correct_end(const Step& step, N_Vector y, void* user_data) {
   N_Vector uncorrected = sign_room(y);
   N_VScale(1, y, uncorrected);
   const Outcome outcome = attempt_end(step, y, user_data);
-  if (!outcome.moves() || !changes_a_sign(uncorrected, y)) return outcome;
+  if (!outcome.moves() || !changes_a_sign(space_, uncorrected, y)) return outcome;
   N_VScale(1, uncorrected, y);
   Step barred = step;
   barred.barred = true;

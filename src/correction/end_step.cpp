@@ -36,7 +36,6 @@ void EndStep::bind(N_Vector like) {
   mover_.reset();
   space_.bind(like);
   trail_.allocate(like);
-  model_ = like;
 }
 
 void EndStep::prepare(N_Vector like) {
@@ -56,8 +55,7 @@ void EndStep::prepare(N_Vector like) {
 void EndStep::start_at(real t, N_Vector y) {
   if (std::exchange(kept_.time, t) != t || y == nullptr) rates_.clear();
   if (y == nullptr) return trail_.clear();
-  const bool may_differ = space_.traits().hides_size() && y != model_;
-  if (!trail_.allocated() || may_differ || !space_.fits_everywhere(y, y)) bind(y);
+  if (!trail_.allocated() || space_.may_be_resized(y)) bind(y);
   space_.prepare_ends(y);
   space_.combine(trail_.spare(), y);
   const Trail::Jump jump = trail_.rebase();
@@ -76,8 +74,7 @@ void EndStep::forget(Trail::Jump jump, Memory& kept) {
 
 /// For a step that has no last end, or one of another size. Leaves the trail empty if it fails.
 void EndStep::find_start(const Step& step, N_Vector y) {
-  const bool may_differ = trail_.has_last() || (space_.traits().hides_size() && y != model_);
-  if (may_differ || !space_.fits_everywhere(y, y)) bind(y);
+  if (trail_.has_last() || space_.may_be_resized(y)) bind(y);
   prepare(y);
   if (step.origin == nullptr || !step.origin->fetch(step, y, trail_.spare())) return;
   trail_.restart();
@@ -96,8 +93,9 @@ real EndStep::call_rate(real t, N_Vector y, void* user_data, Alarms& alarms) con
 
 void EndStep::start_rates(const Step& step, void* user_data) {
   Alarms alarms;
-  const real rate = call_rate(step.t, trail_.last(), user_data, alarms);
-  space_.reduce(trail_.last(), nullptr, 0, alarms, std::abs(rate));
+  real rate = call_rate(step.t, trail_.last(), user_data, alarms);
+  alarms.copies = {&rate, 1};
+  space_.reduce(trail_.last(), nullptr, 0, alarms);
   if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ("rate", step.t);
   raise_with_rate(alarms, step);
   rates_.start(rate);
@@ -125,14 +123,20 @@ void EndStep::open_ledger(Memory& kept) {
 /// Returns false if y has been resized.
 bool EndStep::read(const Step& step, N_Vector y, void* user_data, Memory& kept, Reading& reading) {
   Alarms alarms = step.alarms;
-  const real rate =
-      settings_.rate != nullptr ? call_rate(step.t + step.h, y, user_data, alarms) : 0;
+  real rate = 0;
+  if (settings_.rate != nullptr) {
+    rate = call_rate(step.t + step.h, y, user_data, alarms);
+    alarms.copies = {&rate, 1};
+  }
   const EndMover::Gram& gram = reading.gram;
   Space::Ends ends = trail_.seen_from(y, step.h);
   // That is the same state, unless it has been replaced; then the sums show it.
   if (step.start != nullptr) ends.last = step.start;
   space_.ends_gram(ends, reading.gram.data(), alarms);
   if (alarms.has(Alarm::reshaped)) return false;
+  if (alarms.has(Alarm::ranks_differ) && settings_.rate != nullptr) {
+    fail_ranks_differ(space_.has_metric() ? "inner product or the rate" : "rate", step.t);
+  }
   if (alarms.any()) raise_with_rate(alarms, step);
   if (!all_finite(gram.data(), packed_size(3))) fail_not_finite(step);
 

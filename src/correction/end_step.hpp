@@ -82,7 +82,6 @@ class EndStep {
   FunctionalWork& work_;
   Trail trail_;
   std::unique_ptr<EndMover> mover_;
-  const void* model_ = nullptr;  ///< the vector that the trail was made after; only ever compared
 
   /// By so many units of round-off, a start's values may miss the last end's without a look. It
   /// grows where such looks find nothing, as with a long plain sum.

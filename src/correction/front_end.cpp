@@ -6,20 +6,18 @@ void FrontEnd::postprocess(real t, N_Vector y, void* user_data) {
   if (!has_postprocess()) return;
   const Busy busy(*this, Activity::postprocessing);
   const int code = postprocess_(t, y, callback_data(user_data));
+  Space& space = correction_.space();
+  space.prepare(y);
+  real square = 0;
+  space.backend().dots(y, &y, 1, &square);
+  if (!space.on_any_rank(y, code != 0 || !std::isfinite(square))) return;
   if (code != 0) {
     fail(ARK_POSTPROCESS_STEP_FAIL, "the step post-processing function returned %d at t = %g", code,
          shown(t));
   }
-  // Ranks would need a reduction to agree on this, so they find out in the next step's.
-  Space& space = correction_.space();
-  if (space.traits().distributed) return;
-  space.prepare(y);
-  real square = 0;
-  space.backend().dots(y, &y, 1, &square);
-  if (!std::isfinite(square)) {
-    fail(ARK_POSTPROCESS_STEP_FAIL,
-         "the step post-processing function left a state that is not finite at t = %g", shown(t));
-  }
+  fail(ARK_POSTPROCESS_STEP_FAIL,
+       "the step post-processing function %sleft a state that is not finite at t = %g",
+       std::isfinite(square) ? "failed on another rank, or there " : "", shown(t));
 }
 
 void FrontEnd::fail_busy() const {

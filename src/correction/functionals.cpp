@@ -9,9 +9,8 @@ void Functionals::note(int code, Alarms& alarms) {
   if (code != 0) alarms.set(code < 0 ? Alarm::callback_failed : Alarm::out_of_domain);
 }
 
-bool Functionals::share(N_Vector like, Alarms& alarms, real* products, int size,
-                        std::optional<real> common) {
-  space_.reduce(like, products, size, alarms, common);
+bool Functionals::share(N_Vector like, Alarms& alarms, real* products, int size) {
+  space_.reduce(like, products, size, alarms);
   if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ(kind(), t_);
   if (alarms.has(Alarm::callback_failed)) {
     fail(RFRK_CALLBACK_FAIL, "an %s callback or its gradient failed in the step from t = %g",
@@ -22,15 +21,16 @@ bool Functionals::share(N_Vector like, Alarms& alarms, real* products, int size,
 
 bool Functionals::evaluate(N_Vector y, real* values) {
   Alarms alarms;
-  real size = 0;
+  alarms.copies = {values, count()};
   for (int i = 0; i < count(); ++i) {
     const Functional& functional = settings_.functionals[i];
     const int code = functional.value(y, &values[i], functional.data.value_or(user_data_));
-    size += std::abs(values[i]);
     note(code == 0 && !std::isfinite(values[i]) ? 1 : code, alarms);
   }
   work_.values += count();
-  return share(y, alarms, nullptr, 0, size);
+  const bool inside = share(y, alarms, nullptr, 0);
+  if (!inside) std::fill_n(values, count(), kNan);
+  return inside;
 }
 
 int Functionals::gradient(int i, N_Vector y, N_Vector out) {

@@ -1,8 +1,6 @@
 // The calls of the application's entropy or invariants, whose failures the ranks share.
 #pragma once
 
-#include <optional>
-
 #include "correction/settings.hpp"
 #include "vector/space.hpp"
 
@@ -30,7 +28,7 @@ class Functionals {
 
   void count_iteration() { ++work_.iterations; }
 
-  /// Returns whether y is inside the domain on all ranks.
+  /// Returns whether y is inside the domain on all ranks. If not, the values are NaN.
   bool evaluate(N_Vector y, real* values);
 
   /// Returns this rank's code, for note().
@@ -39,8 +37,7 @@ class Functionals {
 
   /// Completes `products` over the ranks. Fails if a callback did; returns whether all ranks were
   /// inside the domain.
-  bool share(N_Vector like, Alarms& alarms, real* products, int size,
-             std::optional<real> common = std::nullopt);
+  bool share(N_Vector like, Alarms& alarms, real* products, int size);
 
   [[noreturn]] void fail_outside() const;
 

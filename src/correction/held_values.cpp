@@ -39,6 +39,7 @@ std::vector<real> Correction::held_values(N_Vector state, void* user_data) {
   Alarms alarms;
   space_.energy_gram(&state, 1, nullptr, values.data(), alarms);
   if (alarms.any()) fail(RFRK_CALLBACK_FAIL, "the inner product callback failed");
+  if (std::isnan(values[0])) fail(ARK_RHSFUNC_FAIL, "the state or its inner product is not finite");
   return values;
 }
 
@@ -50,9 +51,7 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
   check_targets();
   // Before the first step since a start, there is nothing to interpolate.
   if (!kept_.last_step || !(kept_.ledger.started() || !settings_.targets.empty())) return;
-  // Without a reduction only a global product could carry the verdict, and y may not survive that.
-  const bool alike = space_.traits().distributed && id_of(y) == space_.traits().id;
-  if (!(alike ? space_.fits_everywhere(y, y) : space_.fits(y))) {
+  if (id_of(y) != space_.traits().id || !space_.fits_everywhere(y, y)) {
     fail(ARK_ILL_INPUT, "the output has another length or type than the state");
   }
 

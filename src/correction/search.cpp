@@ -146,7 +146,7 @@ void Search::extend_reach() {
 }
 
 void Search::set_gradients() {
-  system_.set_gradients(products_.data(), values(), noise_.data(), space_.traits().shape.global);
+  system_.set_gradients(products_.data(), values(), noise_.data(), space_.entries());
 }
 
 void Search::set_residual(Point& point) const {

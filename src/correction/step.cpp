@@ -13,7 +13,9 @@ void fail_ranks_differ(const char* kind, real t) {
 }
 
 void fail_misfit() {
-  fail(ARK_ILL_INPUT, "the state has another length or type than before; RFRKReInit changes that");
+  fail(ARK_ILL_INPUT,
+       "the state has another length or type than before; RFRKReInit changes that, or for RFRKStep "
+       "RFRKStepResize");
 }
 
 void raise_alarms(const Alarms& alarms, const Step& step) {
@@ -43,7 +45,7 @@ void fail_not_finite(const Step& step) {
       ARK_RHSFUNC_FAIL,
       "the right-hand side, the state or their inner product is not finite (NaN, infinite, or too "
       "large to square) in the step from t = %g with h = %g; if the solution blew up, h is past "
-      "the table's stability limit; on MPI, a post-processing function may have left it so",
+      "the table's stability limit",
       shown(step.t), shown(step.h));
 }
 

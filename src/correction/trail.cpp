@@ -70,6 +70,9 @@ Trail::Jump Trail::rebase() {
   Alarms alarms;
   space_.energy_gram(differences.data(), 2, nullptr, gram.data(), alarms);
   if (alarms.any()) fail(RFRK_CALLBACK_FAIL, "the inner product callback failed at a new start");
+  if (std::isnan(gram[0])) {
+    fail(ARK_RHSFUNC_FAIL, "the state or its inner product is not finite at a new start");
+  }
   const real jump = std::abs(gram[packed(0, 0)]);
   if (!(jump <= std::abs(gram[packed(1, 1)]))) return Jump::far;
   if (had_before) {

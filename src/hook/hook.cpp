@@ -4,8 +4,9 @@ namespace rfrk::detail {
 namespace {
 
 /// Reading ARKODE's printout costs as much as a step of some thousand entries.
-long constraints_period(const Shape& shape) {
-  return shape.global >= 0 && shape.global < 1024 ? 16384 : 1024;
+long constraints_period(const Space& space) {
+  const sunindextype length = space.traits().shape.global;
+  return length >= 0 && length < 1024 && !space.has_peers() ? 16384 : 1024;
 }
 
 }  // namespace
@@ -49,7 +50,7 @@ void Hook::review_last_step() {
 
 void Hook::describe_control(Step& step) {
   step.adaptive = adaptive_;
-  if (is_spot_checked(corrected_, constraints_period(correction().space().traits().shape))) {
+  if (is_spot_checked(corrected_, constraints_period(correction().space()))) {
     constrained_ = host_.declares_constraints();
   }
   step.constrained = constrained_ || host_.constraint_failures() > 0;

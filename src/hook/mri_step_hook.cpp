@@ -20,7 +20,8 @@ bool is_at(const Host& host, Stepper& inner, real t, N_Vector y) {
   if (host.time() != t || inner.time() != t) return false;
   Terms minus_y;
   minus_y.add(-1, y);
-  return largest_of(inner.correction().space(), inner.state(), minus_y) == 0;
+  Space& space = inner.correction().space();
+  return !space.on_any_rank(y, largest_of(space, inner.state(), minus_y) != 0);
 }
 
 }  // namespace
@@ -29,7 +30,7 @@ MriStepHook::MriStepHook(const Host& host, ARKRhsFn slow, Stepper& inner, real t
     : StepHook(host, slow, y0) {
   host.check_explicit();
   add_inner(inner);
-  if (!inner.correction().space().fits(y0)) {
+  if (!inner.correction().space().fits_everywhere(y0, inner.state())) {
     fail(ARK_ILL_INPUT, "y0 has another length or type than the RFRKStep's state");
   }
   // A reset would clear MRIStep's stop time, so it is made only if it changes something.
@@ -75,8 +76,10 @@ void MriStepHook::check_not_forced(Stepper& inner) {
   for (int k = 0; k < forcing.count; ++k) {
     minus_mean.add(-1 / static_cast<real>(k + 1), forcing.vectors[k]);
   }
-  const real difference = largest_of(inner.correction().space(), slope.get(), minus_mean);
-  if (!(difference > half_precision() * N_VMaxNorm(slope.get()))) return;
+  Space& space = inner.correction().space();
+  const real difference = largest_of(space, slope.get(), minus_mean);
+  const bool differs = difference > half_precision() * N_VMaxNorm(slope.get());
+  if (!space.on_any_rank(inner.state(), differs)) return;
   fail(ARK_ILL_INPUT,
        "the slow slope is not fs's, so this MRIStep is forced by one around it, which changes what "
        "the hook would hold; use RFRKAttach on the outermost, and RFRKSetInnerIntegrator");

@@ -6,6 +6,14 @@
 #include "method/named_tables.hpp"
 
 namespace rfrk::detail {
+namespace {
+
+[[noreturn]] void fail_misfit_of(const char* name) {
+  fail(ARK_ILL_INPUT, "%s has another length or type than the state; RFRKStepResize changes that",
+       name);
+}
+
+}  // namespace
 
 Stepper::Stepper(ARKRhsFn f, real t0, N_Vector y0, SUNContext context)
     : FrontEnd(Source::own_stages, f, y0), context_(context) {
@@ -21,20 +29,25 @@ Stepper::~Stepper() {
   if (outer_hook_ != nullptr) outer_hook_->inner_stepper_freed();
 }
 
-void Stepper::require_fit(N_Vector v, const char* name) {
+/// The other ranks' shares may fit. So a rank with peers goes on, leaves v alone, and tells them in
+/// the next step's reduction.
+void Stepper::check_fit(N_Vector v, const char* name) {
   if (v == nullptr || v->ops == nullptr) fail(ARK_ILL_INPUT, "%s is NULL", name);
-  if (!space().fits(v)) {
-    fail(ARK_ILL_INPUT, "%s has another length or type than the state; RFRKStepResize changes that",
-         name);
-  }
+  misfit_ = !space().fits(v);
+  if (misfit_ && (!space().has_peers() || id_of(v) != space().traits().id)) fail_misfit_of(name);
   space().notice_override(v);
   space().prepare(state());
 }
 
+void Stepper::give_state(N_Vector out) {
+  if (misfit_) fail_misfit_of("the output");
+  space().combine(out, state());
+}
+
 void Stepper::take_state(real t, N_Vector y) {
   check_state(t, y);
-  require_fit(y, "the new state");
-  space().combine(state(), y);
+  check_fit(y, "the new state");
+  if (!misfit_) space().combine(state(), y);
   grid_.restart(t);
   stop_time_.reset();
   state_replaced_ = true;
@@ -42,6 +55,8 @@ void Stepper::take_state(real t, N_Vector y) {
 }
 
 void Stepper::reset(real t, N_Vector y) {
+  check_state(t, y);
+  if (!space().fits_everywhere(y, state())) fail_misfit_of("the new state");
   take_state(t, y);
   correction().restart();
   correction().end_skip_run();
@@ -157,6 +172,7 @@ Outcome Stepper::compute(real h) {
   }
   step.t = time();
   step.alarms = Alarms();
+  step.alarms.set(Alarm::misfit, misfit_);
   step.may_jump = state_replaced_;
   step.scratch = stage_.get();
 

@@ -85,7 +85,8 @@ class Stepper final : public FrontEnd {
   [[nodiscard]] void* user_data() const override { return user_data_; }
   [[nodiscard]] N_Vector own_state() const override { return state(); }
   Space& space() { return correction().space(); }
-  void require_fit(N_Vector v, const char* name);
+  void check_fit(N_Vector v, const char* name);
+  void give_state(N_Vector out);
   void require_step_size() const;
   void prepare();
 
@@ -116,6 +117,7 @@ class Stepper final : public FrontEnd {
   Step step_;
   std::vector<Terms> rows_;  ///< the sum of h a_ij f_j for each stage
   bool state_replaced_ = false;
+  bool misfit_ = false;  ///< the vector of the call under way does not fit on this rank
   long states_taken_ = 0;
 
   long steps_ = 0;

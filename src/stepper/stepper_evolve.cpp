@@ -60,7 +60,7 @@ void Stepper::land_on_stop_time(real stop) {
 
 int Stepper::run(real tout, N_Vector yout, real* tret, bool one_step) {
   const auto finish = [&](real t, int flag) {
-    space().combine(yout, state());
+    give_state(yout);
     *tret = t;
     return flag;
   };
@@ -100,7 +100,7 @@ int Stepper::run(real tout, N_Vector yout, real* tret, bool one_step) {
 }
 
 int Stepper::evolve(real tout, N_Vector yout, real* tret, int task) {
-  require_fit(yout, "yout");
+  check_fit(yout, "yout");
   if (tret == nullptr) fail(ARK_ILL_INPUT, "tret is NULL");
   try {
     check_request(tout, task);
@@ -108,14 +108,14 @@ int Stepper::evolve(real tout, N_Vector yout, real* tret, int task) {
     return run(tout, yout, tret, task == ARK_ONE_STEP);
   } catch (...) {
     if (next_h_ != 0) grid_.set_step(std::exchange(next_h_, 0));
-    N_VScale(1, state(), yout);
+    if (!misfit_) N_VScale(1, state(), yout);
     *tret = time();
     throw;
   }
 }
 
 void Stepper::cover(real tout, N_Vector yout, bool one_step) {
-  require_fit(yout, "the outer integrator's state");
+  check_fit(yout, "the outer integrator's state");
   require_step_size();
   if (!std::isfinite(tout)) fail(ARK_ILL_INPUT, "the interval ends at %g", shown(tout));
   prepare();
@@ -135,7 +135,7 @@ void Stepper::cover(real tout, N_Vector yout, bool one_step) {
     if (state_replaced_) follow_postprocess();
   }
   if (stop_time_ == time()) stop_time_.reset();
-  space().combine(yout, state());
+  give_state(yout);
 }
 
 }  // namespace rfrk::detail

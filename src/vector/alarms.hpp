@@ -16,7 +16,15 @@ enum class Alarm {
   reshaped,
   misfit,  ///< reshaped, where that is the application's mistake
   ranks_differ,
+  not_finite,  ///< a product, which Space then makes NaN on every rank
   count
+};
+
+/// Numbers that every rank has in whole, such as a callback's sum over all ranks. They may differ
+/// in their last bits, which is enough to send two ranks down different branches.
+struct Copies {
+  real* values = nullptr;
+  int count = 0;
 };
 
 class Alarms {
@@ -32,6 +40,10 @@ class Alarms {
   /// on the rank.
   int rhs_code = 0;
   real rhs_time = 0;
+
+  /// The next reduction makes these the same on all ranks, and raises ranks_differ if they were far
+  /// apart.
+  Copies copies;
 
  private:
   static unsigned bit(Alarm alarm) { return 1U << static_cast<unsigned>(alarm); }

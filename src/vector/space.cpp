@@ -132,8 +132,8 @@ void Space::choose_path() {
   const bool by_callback = metric().callback != nullptr;
   traits_.distributed = traits_.reduces || reduction_.sum != nullptr;
   tuned_ = !portable_ && layout().plain() && !by_callback;
-  rides_ = !traits_.distributed && may_have_peers() &&
-           (layout().collectives() > 0 || (by_callback && !callback_is_local_));
+  rides_ = !traits_.distributed &&
+           (layout().collectives() > 0 || (by_callback && !callback_is_local_)) && may_have_peers();
 }
 
 const char* Space::path_name() const { return tuned() ? supported_kernels(0)->name : "portable"; }
@@ -164,6 +164,7 @@ void Space::allocate(N_Vector like, int work, int gram_size, int batch) {
     calls_local_ = own.local != nullptr;
     auto backend = tuned_ ? make_tuned_backend(own.layout) : make_portable_backend(like, own);
     backend->reserve(gram_size_);
+    count_entries(like);
     backend_ = std::move(backend);
   }
   backend_->reserve(std::max(gram_size, gram_size_));

@@ -53,6 +53,11 @@ class Space {
     if (v->ops->nvdotprod != traits_.dot || traits_.shape.structure != 0) adopt_override(v);
   }
 
+  // A vector that hides its size counts as resized whenever its handle is a new one, unless the
+  // front end knows better.
+  void rule_out_resize(N_Vector state) { model_ = state; }
+  void assume_resize() { model_ = this; }
+
   /// Makes the back end and `work` vectors, and room for Gram matrices of `gram_size` vectors and
   /// reductions of `batch` numbers. Allocates only what is missing.
   void prepare(N_Vector like, int work = 0, int gram_size = 1, int batch = 0) {
@@ -98,6 +103,12 @@ class Space {
   /// fits(), on every rank.
   [[nodiscard]] bool fits_everywhere(N_Vector v, N_Vector like);
 
+  /// Whether v needs a bind(), as far as any rank can tell. Collective.
+  [[nodiscard]] bool may_be_resized(N_Vector v);
+
+  /// The number of entries on all ranks, or -1. It is known after prepare().
+  [[nodiscard]] sunindextype entries() const { return entries_; }
+
   // ---- In a step ----
 
   Backend& backend() { return *backend_; }
@@ -107,12 +118,12 @@ class Space {
   }
 
   /// Completes products that backend() took with the vector's own product, and shares the alarms.
-  /// If no rank has one, it raises ranks_differ where `common` is not the same on all.
-  void reduce(N_Vector like, real* products, int count, Alarms& alarms,
-              std::optional<real> common = std::nullopt) {
-    if (has_peers() || callback_ != nullptr)
-      share(like, products, batched_ ? count : 0, alarms, common);
+  void reduce(N_Vector like, real* products, int count, Alarms& alarms) {
+    if (has_peers() || callback_ != nullptr) share(like, products, batched_ ? count : 0, alarms);
   }
+
+  /// Whether any rank says yes, for a branch that all must take together. Collective.
+  [[nodiscard]] bool on_any_rank(N_Vector like, bool here);
 
   /// Shares the alarms, and follows a resize that nobody announced.
   void settle(N_Vector like, Alarms& alarms);
@@ -195,12 +206,16 @@ class Space {
   void shared_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state, N_Vector scratch,
                    Sums& result, Alarms& alarms);
   void shared_ends_gram(const Ends& ends, real* gram, Alarms& alarms);
-  void follow_resize(N_Vector state, const Scheme& scheme, N_Vector scratch, Alarms& alarms);
+  template <class Measure>
+  void measure_step(const Scheme& scheme, N_Vector state, N_Vector scratch, real* products,
+                    int count, Alarms& alarms, Measure measure);
   void require_fitting_weights() const;
 
   // space_ranks.cpp: what the ranks tell each other
   void reserve_message(int batch);
-  void share(N_Vector like, real* products, int count, Alarms& alarms, std::optional<real> common);
+  [[nodiscard]] bool misfits_anywhere(N_Vector like, bool here);
+  void count_entries(N_Vector like);
+  void share(N_Vector like, real* products, int count, Alarms& alarms, Copies global = {});
   void finish_energy(N_Vector like, real* products, int count, Alarms& alarms);
   void finish_ride(N_Vector like, real* products, int count, Alarms& alarms);
   void vote(N_Vector like, Alarms& alarms);
@@ -209,6 +224,7 @@ class Space {
 
   const void* model_ = nullptr;  ///< only ever compared
   Traits traits_;
+  sunindextype entries_ = -1;
   /// The vector's N_VGetVectorID, if it is one array on one rank.
   N_Vector_ID (*array_id_)(N_Vector) = nullptr;
 

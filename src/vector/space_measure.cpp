@@ -22,6 +22,11 @@ class StandIn {
   Backend& backend_;
 };
 
+/// A step uses some products only now and then, and must not pass on the strength of the others.
+void spoil_unless_finite(real* products, int count) {
+  if (!all_finite(products, count)) std::fill_n(products, count, kNan);
+}
+
 }  // namespace
 
 void Space::settle(N_Vector like, Alarms& alarms) {
@@ -71,14 +76,23 @@ bool Space::measure_unless_resized(N_Vector state, real* products, int count, Al
   }
   if (alarms.has(Alarm::reshaped)) return false;
   require_fitting_weights();
+  spoil_unless_finite(products, count);
   return true;
 }
 
-void Space::follow_resize(N_Vector state, const Scheme& scheme, N_Vector scratch, Alarms& alarms) {
+/// Measures once more after a resize. That cannot be another one, so a second alarm is a fault.
+template <class Measure>
+void Space::measure_step(const Scheme& scheme, N_Vector state, N_Vector scratch, real* products,
+                         int count, Alarms& alarms, Measure measure) {
+  if (measure_unless_resized(state, products, count, alarms, measure)) return;
   // The callback may have balked at a vector of the old size.
   alarms.set(Alarm::callback_failed, false);
   bind(state);
   prepare_sums(state, scheme, scratch != nullptr);
+  if (measure_unless_resized(state, products, count, alarms, measure)) return;
+  fail(ARK_VECTOROP_ERR,
+       "the state seems to change its size within a step; the vector's lengths, its inner product "
+       "or the sum over its ranks give wrong answers");
 }
 
 void Space::shared_sums(const Scheme& scheme, const N_Vector* vectors, bool with_state,
@@ -89,9 +103,7 @@ void Space::shared_sums(const Scheme& scheme, const N_Vector* vectors, bool with
     local_sums(scheme, vectors, with_state, scratch, result);
     std::memcpy(numbers.data(), &result, sizeof result);
   };
-  while (!measure_unless_resized(state, numbers.data(), kSumCount, alarms, measure)) {
-    follow_resize(state, scheme, scratch, alarms);
-  }
+  measure_step(scheme, state, scratch, numbers.data(), kSumCount, alarms, measure);
   std::memcpy(static_cast<void*>(&result), numbers.data(), sizeof result);
 }
 
@@ -103,9 +115,7 @@ void Space::step_gram(const Scheme& scheme, const N_Vector* vectors, N_Vector sc
     backend_->forget_spans();
     backend_->gram(vectors, count, metric(), scratch != nullptr ? scratch : spare(0), gram);
   };
-  while (!measure_unless_resized(state, gram, packed_size(count), alarms, measure)) {
-    follow_resize(state, scheme, scratch, alarms);
-  }
+  measure_step(scheme, state, scratch, gram, packed_size(count), alarms, measure);
 }
 
 void Space::shared_ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
@@ -147,6 +157,7 @@ void Space::energy_gram(const N_Vector* vectors, int count, N_Vector scratch, re
   require_fitting_weights();
   backend_->gram(vectors, count, metric(), scratch != nullptr ? scratch : spare(0), result);
   finish_energy(vectors[0], result, packed_size(count), alarms);
+  spoil_unless_finite(result, packed_size(count));
 }
 
 }  // namespace rfrk::detail
