@@ -68,6 +68,10 @@ RFRK_EXPORT int RFRKSetMethod(RFRK rf, RFRKMethod method);
  * gives the paper's formula in every step. A correction from step ends has no such formula. */
 RFRK_EXPORT int RFRKSetSafeguard(RFRK rf, int enabled);
 
+/* Declares inequality constraints, so that no move changes an entry's sign. With 0, the default, a
+ * hook goes by what ARKODE says, which from SUNDIALS 7.6 on is too little. Not for RFRKStep. */
+RFRK_EXPORT int RFRKSetConstrained(RFRK rf, int enabled);
+
 /* Where the state may move. Along the slopes or increments, the default, linear invariants are
  * kept. Along the gradients any number of invariants can be held with any table, but a linear one
  * only if it is added too. */

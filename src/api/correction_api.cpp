@@ -77,6 +77,15 @@ int RFRKSetSafeguard(RFRK rf, int enabled) {
   return on_correction(rf, __func__, [&](Correction& c) { c.set_safeguard(enabled != 0); });
 }
 
+int RFRKSetConstrained(RFRK rf, int enabled) {
+  return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) {
+    if (enabled != 0 && front.tag == RFRK_::Tag::stepper) {
+      fail(ARK_ILL_INPUT, "RFRKStep has no inequality constraints; use a hook on ERKStep");
+    }
+    front.set_constrained(enabled != 0);
+  });
+}
+
 int RFRKSetRateFn(RFRK rf, RFRKRateFn rate) {
   return on_correction(rf, __func__, [&](Correction& c) { c.set_rate(rate); });
 }

@@ -47,6 +47,7 @@ class FrontEnd : public RFRK_ {
   Correction& correction() { return correction_; }
   FailureLog& log() { return correction_.log(); }
   void set_postprocess(ARKPostProcessFn fn) { postprocess_ = fn; }
+  void set_constrained(bool enabled) { declared_constrained_ = enabled; }
   void set_callback_data(void* rhs_data, void* callback_data) {
     rhs_data_ = rhs_data;
     callback_data_ = callback_data;
@@ -89,6 +90,7 @@ class FrontEnd : public RFRK_ {
   [[nodiscard]] void* callback_data(void* user_data) const {
     return callback_data_ != nullptr ? callback_data_ : user_data;
   }
+  [[nodiscard]] bool declared_constrained() const { return declared_constrained_; }
   [[nodiscard]] bool has_postprocess() const { return postprocess_ != nullptr; }
   void postprocess(real t, N_Vector y, void* user_data);
 
@@ -99,6 +101,7 @@ class FrontEnd : public RFRK_ {
   ARKRhsFn f_;
   Correction correction_;
   ARKPostProcessFn postprocess_ = nullptr;
+  bool declared_constrained_ = false;
   void* rhs_data_ = nullptr;
   void* callback_data_ = nullptr;
 };

@@ -27,6 +27,10 @@ void Loop::correct(real t, N_Vector y) {
          "time",
          shown(t), shown(time_));
   }
+  step.constrained = declared_constrained();
+  if (step.constrained && y->ops->nvminquotient == nullptr) {
+    fail(ARK_ILL_INPUT, "RFRKSetConstrained needs N_VMinQuotient, which the state lacks");
+  }
   const bool fits = correction().space().fits(y);
   if (!fits && !correction().space().has_peers()) fail_misfit();
   // The other ranks' shares may fit, so this one goes on to the reduction with a state that does.

@@ -210,6 +210,12 @@ module frfrk_mod
       type(c_ptr), intent(inout) :: rf
     end function
 
+    integer(c_int) function FRFRKSetConstrained(rf, enabled) bind(c, name="RFRKSetConstrained")
+      import
+      type(c_ptr), value :: rf
+      integer(c_int), value :: enabled
+    end function
+
     integer(c_int) function FRFRKSetInnerIntegrator(rf, inner_mem) &
         bind(c, name="RFRKSetInnerIntegrator")
       import

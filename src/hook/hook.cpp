@@ -53,7 +53,7 @@ void Hook::describe_control(Step& step) {
   if (is_spot_checked(corrected_, constraints_period(correction().space()))) {
     constrained_ = host_.declares_constraints();
   }
-  step.constrained = constrained_ || host_.constraint_failures() > 0;
+  step.constrained = declared_constrained() || constrained_ || host_.constraint_failures() > 0;
 }
 
 real Hook::state_time() const noexcept try {

@@ -320,6 +320,7 @@ contains
     OK(FMRIStepSetFixedStep(mri, 2*h))
     OK(FRFRKAttach(mri, t0, y, rf))
     OK(FRFRKSetInnerIntegrator(rf, mem))
+    OK(FRFRKSetConstrained(rf, 1))
     OK(FRFRKEvolve(rf, t_end, y, t, ARK_NORMAL))
     HOLDS(ones)
     call FRFRKFree(rf)

@@ -55,6 +55,7 @@ class Correction {
     binding::check(RFRKSetMaxSkippedSteps(rf_, in_a_row));
   }
   void set_safeguard(bool on = true) { binding::check(RFRKSetSafeguard(rf_, on ? 1 : 0)); }
+  void set_constrained(bool on = true) { binding::check(RFRKSetConstrained(rf_, on ? 1 : 0)); }
   void set_directions(RFRKDirections along) { binding::check(RFRKSetDirections(rf_, along)); }
   void set_vector_path(RFRKVectorPath path) { binding::check(RFRKSetVectorPath(rf_, path)); }
   void set_err_file(FILE* file) { binding::check(RFRKSetErrFile(rf_, file)); }
