@@ -103,7 +103,7 @@ RFRK_EXPORT int RFRKSetConservative(RFRK rf, int enabled);
 
 /* The values to hold: one for the energy or entropy, or one for each invariant. Setting them pins,
  * and they then outlive resets, events and ReInit. (0, NULL) goes back to the value at each start.
- */
+ * Name the quantities first: an entropy or a first invariant drops the targets, with a warning. */
 RFRK_EXPORT int RFRKSetTargets(RFRK rf, int count, const sunrealtype* values);
 
 /* The values that are held, with or without targets. With NULL `values` it gives only the count. A

@@ -117,6 +117,8 @@ class Correction {
   void check(const Settings& settings, const Refusals& refusals) const;
   void check_invariants_fit(const Settings& settings) const;
   void adopt(Settings settings);
+  void adopt_without_targets(Settings settings);
+  void follow_product(bool had_metric);
   void invalidate();
   void check_targets() const;
   [[nodiscard]] bool own_vectors() const { return settings_.source == Source::own_stages; }

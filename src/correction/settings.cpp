@@ -88,6 +88,28 @@ void Correction::adopt(Settings settings) {
   invalidate();
 }
 
+/// For settings that name another quantity than the targets were given for.
+void Correction::adopt_without_targets(Settings settings) {
+  const bool had_targets = !settings.targets.empty();
+  settings.targets.clear();
+  adopt(std::move(settings));
+  if (!had_targets || !space_.traits().root) return;
+  log_.warn(
+      "the targets were given for another quantity, and are dropped; call RFRKSetTargets after "
+      "RFRKSetEntropyFn or RFRKAddInvariant");
+}
+
+/// The targets stay, since weights are set again after every resize, and may follow their targets.
+void Correction::follow_product(bool had_metric) {
+  if (has_functionals()) return;
+  restart();
+  if (settings_.targets.empty() || had_metric == space_.has_metric() || !space_.traits().root)
+    return;
+  log_.warn(
+      "the target was given before this inner product, and now counts in it; call RFRKSetTargets "
+      "after setting the product");
+}
+
 void Correction::set_refusals(const Refusals& refusals) {
   check(settings_, refusals);
   refusals_ = refusals;
@@ -125,8 +147,9 @@ void Correction::set_multipliers(int stages, const real* k) {
 }
 
 void Correction::set_dot_product(RFRKDotProdFn dot, void* data) {
+  const bool had_metric = space_.has_metric();
   space_.set_callback(dot, data);
-  if (!has_functionals()) restart();
+  follow_product(had_metric);
 }
 
 void Correction::set_weights(N_Vector weights) {
@@ -136,13 +159,15 @@ void Correction::set_weights(N_Vector weights) {
       fail(ARK_ILL_INPUT, "the weights have another length or type than the state");
     }
   }
+  const bool had_metric = space_.has_metric();
   space_.set_weights(weights);
-  if (!has_functionals()) restart();
+  follow_product(had_metric);
 }
 
 void Correction::set_local_dot_product(RFRKDotProdFn local, RFRKSumFn sum, void* data) {
+  const bool had_metric = space_.has_metric();
   space_.set_local_callback(local, sum, data);
-  if (!has_functionals()) restart();
+  follow_product(had_metric);
 }
 
 void Correction::set_conservative(bool enabled) {
@@ -213,7 +238,7 @@ void Correction::set_entropy(Functional entropy) {
   Settings next = settings_;
   next.entropy = entropy.value != nullptr;
   next.functionals.assign(next.entropy ? 1 : 0, entropy);
-  adopt(std::move(next));
+  adopt_without_targets(std::move(next));
   restart();
 }
 
@@ -226,7 +251,12 @@ void Correction::add_invariant(Functional invariant) {
   Settings next = settings_;
   next.functionals.push_back(invariant);
   if (own_vectors() || next.invariants() >= kMaxStages) check_invariants_fit(next);
-  adopt(std::move(next));
+  // Beside earlier invariants, their targets are too few, and the next step says so.
+  if (settings_.invariants() > 0) {
+    adopt(std::move(next));
+  } else {
+    adopt_without_targets(std::move(next));
+  }
   restart();
 }
 
