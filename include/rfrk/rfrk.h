@@ -110,8 +110,9 @@ RFRK_EXPORT int RFRKSetTargets(RFRK rf, int count, const sunrealtype* values);
  * hook that keeps no state knows them once it has taken a step. */
 RFRK_EXPORT int RFRKGetTargets(RFRK rf, int* count, sunrealtype* values);
 
-/* Moves an interpolated output or root of the last step onto the held values. The trajectory does
- * not change. It fails, and leaves y as it is, if no value is held. */
+/* Moves an interpolated output of the last step onto the held values. The trajectory does not
+ * change. It fails, and leaves y as it is, if no value is held. Do not Reset the integrator to a
+ * root that was moved: it may lie before the root again. */
 RFRK_EXPORT int RFRKCorrectOutput(RFRK rf, sunrealtype t, N_Vector y);
 
 /* For RFRKAttach and RFRKCreate, which otherwise hold the energy or entropy constant: makes them
@@ -212,9 +213,10 @@ RFRK_EXPORT int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0);
  * correction of each accepted step. */
 RFRK_EXPORT int RFRKSetPostprocessStepFn(RFRK rf, ARKPostProcessFn fn);
 
-/* Optional: calls the integrator's own Evolve, and RFRKCorrectOutput if values are held. If the
- * hook failed, it returns the hook's flag, and tret is the time that belongs to yout, where ARKODE
- * gives the end of the failed step. */
+/* Optional: calls the integrator's own Evolve, and RFRKCorrectOutput if values are held. A root
+ * is not moved, but a Reset to it keeps each held value that the event has not changed. If the hook
+ * failed, it returns the hook's flag, and tret is the time that belongs to yout, where ARKODE gives
+ * the end of the failed step. */
 RFRK_EXPORT int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask);
 
 /* Frees a hook after the last Evolve, before or after its integrator, and sets *rf to NULL. A

@@ -68,6 +68,7 @@ class Correction {
   }
   void commit() {
     kept_ = pending_;
+    settings_.root.clear();
     if (ends_) ends_->commit();
   }
 
@@ -79,6 +80,10 @@ class Correction {
   /// Moves y, at a time within the last step, onto the held values. A front end that has that
   /// step's slopes passes them.
   void correct_output(real t, N_Vector y, const N_Vector* slopes, int count, void* user_data);
+
+  /// y is a root in the last step. A move could take it back across, so it stays as it is, and a
+  /// start from it takes the interpolant's error back instead.
+  void note_root(N_Vector y, void* user_data);
 
   /// The values that are held. `state` is where the next step starts, or null if that is unknown.
   std::vector<real> held_values(N_Vector state, void* user_data);
@@ -126,6 +131,7 @@ class Correction {
   Outcome writing_off(Attempt attempt);
   Outcome attempt(const Step& step, void* user_data);
   Outcome attempt_end(const Step& step, N_Vector y, void* user_data);
+  std::vector<real> values_at(N_Vector state, void* user_data);
   N_Vector sign_room(N_Vector like);
 
   Space space_;

@@ -27,6 +27,19 @@ std::vector<real> Correction::held_values(N_Vector state, void* user_data) {
   if (state == nullptr) {
     fail(ARK_ILL_INPUT, "the hook keeps no state, so it knows the values once it has taken a step");
   }
+  return values_at(state, user_data);
+}
+
+void Correction::note_root(N_Vector y, void* user_data) {
+  settings_.root.clear();
+  if (!settings_.targets.empty() || !kept_.ledger.started()) return;
+  const std::vector<real> values = values_at(y, user_data);
+  for (int i = 0; i < quantities(); ++i)
+    settings_.root.push_back({values[i], kept_.ledger[i].held});
+}
+
+std::vector<real> Correction::values_at(N_Vector state, void* user_data) {
+  std::vector<real> values(quantities());
   if (has_functionals()) {
     space_.prepare(state);
     Functionals functionals(space_, settings_, work_);

@@ -84,6 +84,7 @@ void Correction::invalidate() {
 void Correction::adopt(Settings settings) {
   check(settings, refusals_);
   settings_ = std::move(settings);
+  settings_.root.clear();
   space_.set_metric_in_use(!has_functionals());
   invalidate();
 }

@@ -22,6 +22,12 @@ enum class Source {
   caller_ends   ///< RFRKCorrectStep: the same, from a caller who announces each new start
 };
 
+/// A quantity at a root that the integrator has interpolated.
+struct AtRoot {
+  real value;
+  real held;
+};
+
 struct Settings {
   Source source = Source::own_stages;
   RFRKMethod method = RFRK_RELAXATION_FREE;
@@ -33,6 +39,7 @@ struct Settings {
   bool along_gradients = false;
   std::vector<real> targets;
   RFRKRateFn rate = nullptr;
+  std::vector<AtRoot> root;  ///< of each quantity, from a root until the next step
 
   [[nodiscard]] bool ends_only() const {
     return source == Source::host_ends || source == Source::caller_ends;

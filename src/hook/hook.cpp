@@ -124,7 +124,13 @@ int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
     const long missed = host_.steps() - calls_ - unseen;
     if (missed > 0) fail_displaced(missed);
     check_not_displaced();
-    if (*tret != end_ && correction().holds_values()) Hook::correct_output(*tret, yout);
+    if (*tret == end_ || !correction().holds_values()) return flag;
+    if (flag == ARK_ROOT_RETURN) {
+      const Busy busy(*this, Activity::stepping);
+      correction().note_root(yout, callback_data(host_.user_data()));
+    } else {
+      Hook::correct_output(*tret, yout);
+    }
     return flag;
   }
   const bool ours = log().count() != failures;
