@@ -52,4 +52,7 @@ generate_export_header(rfrk EXPORT_FILE_NAME ${PROJECT_BINARY_DIR}/include/rfrk/
 # Hidden visibility alone would still export the standard library's templates.
 if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   target_link_options(rfrk PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+  # On another SUNDIALS the library must load, to say so. Versions differ in the calls that they
+  # have, and in which of their libraries repeat the vectors' symbols.
+  target_link_options(rfrk PRIVATE "LINKER:-z,lazy" "LINKER:--no-as-needed")
 endif()

@@ -30,7 +30,7 @@ extern "C" {
 #define RFRK_BAD_STAGES (-204)
 /* RFRK_MAX_HOOKS hooks are alive already. */
 #define RFRK_TOO_MANY_HOOKS (-205)
-/* This build of SUNDIALS lacks what the call needs. */
+/* This SUNDIALS lacks what the call needs, or is not the one that rfrk was built with. */
 #define RFRK_UNSUPPORTED (-206)
 
 #define RFRK_MAX_STAGES 64

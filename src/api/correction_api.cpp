@@ -170,6 +170,9 @@ int RFRKPrintAllStats(RFRK rf, FILE* out, SUNOutputFormat format) {
 
 ARKodeButcherTable RFRKLoadTable(const char* name) {
   ARKodeButcherTable table = nullptr;
-  call_alone(__func__, [&] { table = load_table(name).release(); });
+  call_alone(__func__, [&] {
+    require_own_sundials();
+    table = load_table(name).release();
+  });
   return table;
 }

@@ -7,6 +7,7 @@
 #include "correction/loop.hpp"
 #include "hook/hook.hpp"
 #include "stepper/stepper.hpp"
+#include "support/version.hpp"
 
 namespace rfrk::detail {
 

@@ -16,6 +16,7 @@ template <class Create>
 int attach(const char* call, void* memory, RFRK* rf, Create create) {
   return call_alone(call, [&] {
     output(rf) = nullptr;
+    require_own_sundials();
     if (memory == nullptr) fail(ARK_MEM_NULL, "arkode_mem is NULL");
     if (is_ours(memory)) {
       fail(ARK_ILL_INPUT,

@@ -6,6 +6,7 @@ using namespace rfrk::detail;
 int RFRKCreate(sunrealtype t0, N_Vector y0, RFRK* rf) {
   return call_alone(__func__, [&] {
     output(rf) = nullptr;
+    require_own_sundials();
     check_state(t0, y0);
     *rf = new Loop(t0, y0);
   });

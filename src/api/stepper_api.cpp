@@ -12,6 +12,7 @@ using namespace rfrk::detail;
 void* RFRKStepCreate(ARKRhsFn f, sunrealtype t0, N_Vector y0, SUNContext ctx) {
   RFRK handle = nullptr;
   call_alone(__func__, [&] {
+    require_own_sundials();
     check_problem(f, t0, y0);
     if (ctx == nullptr) fail(ARK_ILL_INPUT, "the SUNContext is NULL");
     handle = static_cast<RFRK_*>(new Stepper(f, t0, y0, ctx));

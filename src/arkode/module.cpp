@@ -53,9 +53,11 @@ constexpr Module with_shared_calls(const char* name, Steps steps, bool nests) {
     module.get_constraint_failures = RFRK_ARKODE(ERKStep, GetNumConstrFails);
   }
 #if RFRK_HAVE_POST_STEP_FN
-  module.set_acceptance_fn = ARKodeSetPostStepFn;
-  module.get_last_time = ARKodeGetLastTime;
-  module.get_last_state = ARKodeGetLastState;
+  // The loader resolves an address at once, but a call only when it is made. On an older SUNDIALS
+  // it would end the program before require_own_sundials() can say why.
+  module.set_acceptance_fn = [](void* m, AcceptanceFn fn) { return ARKodeSetPostStepFn(m, fn); };
+  module.get_last_time = [](void* m, real* t) { return ARKodeGetLastTime(m, t); };
+  module.get_last_state = [](void* m, N_Vector* y) { return ARKodeGetLastState(m, y); };
 #endif
   return module;
 }
