@@ -19,6 +19,26 @@ void Host::require(int flag, const char* call) const {
   if (flag < 0) fail(flag, "%s%s failed with flag %d", module_->name, call, flag);
 }
 
+bool Host::was_set_up_early() const {
+  // MRIStep's PrintMem crashes before the first step.
+  if (module_->set_up == nullptr || module_->get_table == nullptr || attempts() > 0) return false;
+  const Printout text = dump();
+  // A first Evolve that failed before its first attempt has also set it, but made an interpolant.
+  return text.number("call_fullrhs = ").value_or(0) != 0 && !text.has_line("arkode_interp");
+}
+
+void Host::reset(real t, N_Vector y) const {
+  const bool repeats = was_set_up_early();
+  require(module_->reset(memory_, t, y), "Reset");
+  if (repeats) require(module_->set_up(memory_), "Init");
+}
+
+void Host::reinit(ARKRhsFn f, real t, N_Vector y) {
+  set_up_early_ = set_up_early_ || was_set_up_early();
+  require(module_->reinit(memory_, f, t, y), "ReInit");
+  if (set_up_early_) require(module_->set_up(memory_), "Init");
+}
+
 void fail_implicit(const char* module) {
   fail(ARK_ILL_INPUT, "the %s has an implicit part, which this call cannot serve; use RFRKAttach",
        module);

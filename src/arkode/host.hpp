@@ -36,7 +36,10 @@ class Host {
   /// The last accepted state, or null before 7.7.
   [[nodiscard]] N_Vector last_state() const { return get(module_->get_last_state); }
 
-  void reset(real t, N_Vector y) const { require(module_->reset(memory_, t, y), "Reset"); }
+  // After ARKodeInit, ARKODE's first Evolve skips the set-up that these two undo. So they repeat
+  // it.
+  void reset(real t, N_Vector y) const;
+  void reinit(ARKRhsFn f, real t, N_Vector y);
 
   /// Fails if `flag`, from the module's call of this name, is a failure.
   void require(int flag, const char* call) const;
@@ -74,8 +77,12 @@ class Host {
   }
   [[nodiscard]] Printout dump() const;
 
+  /// Whether ARKodeInit has been called. That shows only until the first step.
+  [[nodiscard]] bool was_set_up_early() const;
+
   const Module* module_;
   void* memory_;
+  bool set_up_early_ = false;  ///< as far as a reinit() has seen; ARKODE never forgets it
 };
 
 /// The integrator behind `memory`, which the caller takes for one of this module.

@@ -58,6 +58,7 @@ constexpr Module with_shared_calls(const char* name, Steps steps, bool nests) {
   module.set_acceptance_fn = [](void* m, AcceptanceFn fn) { return ARKodeSetPostStepFn(m, fn); };
   module.get_last_time = [](void* m, real* t) { return ARKodeGetLastTime(m, t); };
   module.get_last_state = [](void* m, N_Vector* y) { return ARKodeGetLastState(m, y); };
+  module.set_up = [](void* m) { return ARKodeInit(m); };
 #endif
   return module;
 }

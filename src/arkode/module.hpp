@@ -33,6 +33,7 @@ struct Module {
   int (*set_acceptance_fn)(void*, AcceptanceFn);
   int (*get_last_time)(void*, real*);
   int (*get_last_state)(void*, N_Vector*);
+  int (*set_up)(void*);  ///< ARKodeInit
 
   // Null where no hook needs them.
   int (*reinit)(void*, ARKRhsFn, real, N_Vector);

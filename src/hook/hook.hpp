@@ -31,6 +31,7 @@ class Hook : public FrontEnd {
       : FrontEnd(source, f, y0), host_(host), slot_(*this) {}
 
   [[nodiscard]] const Host& host() const { return host_; }
+  Host& host() { return host_; }
   [[nodiscard]] const Slot& slot() const { return slot_; }
 
   /// Starts the books afresh, and has ARKODE report each accepted step.

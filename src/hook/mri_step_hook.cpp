@@ -45,7 +45,7 @@ MriStepHook::MriStepHook(const Host& host, ARKRhsFn slow, Stepper& inner, real t
 void MriStepHook::reinit(ARKRhsFn slow, real t0, N_Vector y0) {
   check_problem(slow, t0, y0);
   inner().hand_over(t0, y0, true);
-  host().require(host().module().reinit(host().memory(), slow, t0, y0), "ReInit");
+  host().reinit(slow, t0, y0);
   set_rhs(slow);
   start(t0, y0);
 }

@@ -31,7 +31,7 @@ StageHook::StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0)
 
 void StageHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   check_problem(f, t0, y0);
-  host().require(host().module().reinit(host().memory(), slot().rhs(), t0, y0), "ReInit");
+  host().reinit(slot().rhs(), t0, y0);
   set_rhs(f);
   begin(t0);
   if (host().reports_acceptance()) {
