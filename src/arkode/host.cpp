@@ -82,6 +82,15 @@ std::optional<real> Host::stop_time() const {
   return text.required("tstop = ");
 }
 
+Host::Start Host::start_of_step() const {
+  constexpr real kResize = 2;
+  const Printout text = dump();
+  const std::optional<real> anew = text.number("initsetup = ");
+  if (!anew) return Start::unknown;
+  if (*anew == 0) return Start::last_step;
+  return text.number("init_type = ") == kResize ? Start::resize : Start::other_call;
+}
+
 bool Host::declares_constraints() const {
   if (module_->get_constraint_failures == nullptr) return false;
   if (compat::kPrintsConstraints) return dump().number("constraintsSet = ").value_or(1) != 0;

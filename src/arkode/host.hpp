@@ -61,6 +61,10 @@ class Host {
   /// Whether there has been a ReInit, Reset or Resize since the last step.
   [[nodiscard]] bool starts_anew() const { return dump().required("initsetup = ") != 0; }
 
+  /// What has come before the step under way.
+  enum class Start { last_step, resize, other_call, unknown };
+  [[nodiscard]] Start start_of_step() const;
+
   /// Whether ARKODE says that it has inequality constraints. From 7.6 on it can only hint at them.
   [[nodiscard]] bool declares_constraints() const;
 

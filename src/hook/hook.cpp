@@ -48,6 +48,15 @@ void Hook::review_last_step() {
   committed_ = false;
 }
 
+void Hook::review_size(N_Vector y) {
+  Space& space = correction().space();
+  if (!space.bound() || !space.traits().hides_size()) return;
+  const Host::Start start = host_.start_of_step();
+  if (start == Host::Start::last_step && corrected_ > 0) space.rule_out_resize(y);
+  // The new vector may lie where the old one did.
+  if (start == Host::Start::resize && corrected_ > 0) space.assume_resize();
+}
+
 void Hook::describe_control(Step& step) {
   step.adaptive = adaptive_;
   if (is_spot_checked(corrected_, constraints_period(correction().space()))) {

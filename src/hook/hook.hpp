@@ -63,6 +63,9 @@ class Hook : public FrontEnd {
   /// Whether an error test chose the latest accepted step.
   [[nodiscard]] bool adaptive() const { return adaptive_; }
 
+  /// For a vector that hides its size: asks ARKODE whether y may have a new one.
+  void review_size(N_Vector y);
+
   /// Sets what ARKODE's own control of the step means for the correction.
   void describe_control(Step& step);
 

@@ -177,6 +177,7 @@ StageLog::Stages StageHook::find_stages(const Table& table, real end) {
 
 void StageHook::propose(real t, N_Vector y, void* user_data) {
   review_last_step();
+  review_size(y);
   proposal_.attempt = host().attempts();
   proposal_.end = t;
   proposal_.last_slope = nullptr;

@@ -106,6 +106,7 @@ void StepHook::check_inner(const Step& step, real t) {
 
 void StepHook::accept(real t, N_Vector y, void* user_data) {
   review_last_step();
+  review_size(y);
   if (!advanced()) degree_.reset();
   const Step& step = step_to(t, y);
   const Outcome outcome = correction().correct_end(step, y, callback_data(user_data));
