@@ -1,5 +1,7 @@
 #include "hook/step_hook.hpp"
 
+#include "arkode/ext_sts.hpp"
+
 namespace rfrk::detail {
 
 void StepHook::start(real t0, N_Vector y0) {
@@ -94,12 +96,12 @@ void StepHook::check_inner(const Step& step, real t) {
   // An adaptive MRIStep resets its inner stepper in every step.
   if (told_of_inner_ || step.adaptive || correction().method() == RFRK_NONE) return;
   told_of_inner_ = true;
-  if (!correction().space().traits().root) return;
+  if (!correction().space().traits().root || has_ext_sts_coupling(host())) return;
   Message text{};
   std::snprintf(text.data(), text.size(),
                 "%s does not hand the corrected state to an integrator inside it, which goes on "
                 "from its own copy and undoes the correction; give that one to "
-                "RFRKSetInnerIntegrator, or NULL if it keeps no copy",
+                "RFRKSetInnerIntegrator, or NULL if it keeps no copy, as that of ExtSTS does not",
                 host().module().name);
   log().warn(text.data());
 }

@@ -6,6 +6,8 @@
 #include <arkode/arkode_mristep.h>
 #include <sundials/sundials_config.h>
 
+#include <array>
+
 // CMake says so too, unless a parent project has brought SUNDIALS.
 #if SUNDIALS_VERSION_MAJOR > 7
 #error "rfrk knows SUNDIALS 6 and 7; this one's calls and their order may differ"
@@ -78,6 +80,16 @@ inline constexpr bool kMriStepAdapts = RFRK_SUNDIALS_SINCE(7, 2);
 
 /// PrintMem says whether there are inequality constraints.
 inline constexpr bool kPrintsConstraints = !RFRK_SUNDIALS_SINCE(7, 6);
+
+#if RFRK_SUNDIALS_SINCE(7, 9)
+#define RFRK_HAVE_EXT_STS 1
+inline constexpr std::array kExtStsCouplings = {
+    ARKODE_MRI_GARK_EXP_ARS222, ARKODE_MRI_GARK_EXP_GKC21, ARKODE_IMEX_MRI_GARK_ARS222,
+    ARKODE_IMEX_MRI_GARK_GKC21};
+#else
+#define RFRK_HAVE_EXT_STS 0
+inline constexpr std::array<ARKODE_MRITableID, 0> kExtStsCouplings{};
+#endif
 
 /// ARKODE's explicit table of an order above 5, or null.
 inline const char* high_order_table(int order) {
