@@ -1,4 +1,6 @@
 // The C entry points of the hooks. rfrk.h documents them.
+#include <rfrk/cpp/callbacks.hpp>
+
 #include "api/handles.hpp"
 #include "hook/mri_step_hook.hpp"
 #include "hook/stage_hook.hpp"
@@ -87,8 +89,14 @@ int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0) {
 }
 
 int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
-  return call_on<Hook, kOutsideEvolve>(
-      rf, __func__, [&](Hook& hook) { return hook.evolve(tout, yout, tret, itask); });
+  int task = itask;
+  for (const int plain : {ARK_NORMAL, ARK_ONE_STEP}) {
+    if (itask == rfrk::binding::rethrowing(plain)) task = plain;
+  }
+  const int flag = call_on<Hook, kOutsideEvolve>(
+      rf, __func__, [&](Hook& hook) { return hook.evolve(tout, yout, tret, task); });
+  if (flag == ARK_UNRECOGNIZED_ERROR && task != itask) object_of<Hook>(rf).log().rethrow_foreign();
+  return flag;
 }
 
 void RFRKFree(RFRK* rf) {

@@ -1,5 +1,7 @@
 #include "hook/hook.hpp"
 
+#include "arkode/start_probe.hpp"
+
 namespace rfrk::detail {
 namespace {
 
@@ -123,11 +125,44 @@ void Hook::correct_output(real t, N_Vector y) {
   move_output(t, y, callback_data(host_.user_data()));
 }
 
+/// An exception has passed through ARKODE, which forms its stages in yout.
+void Hook::fall_back(N_Vector yout, real* tret, bool attempted) noexcept try {
+  *tret = state_time();
+  N_Vector good = host_.last_state();
+  if (good == nullptr && corrected_ > 0 && host_.start_of_step() == Host::Start::last_step) {
+    good = last_end();
+  }
+  // Before 6.7 the interpolant has a copy of its own, which is the old one until the set-up is
+  // done.
+  if (good == nullptr && (attempted || compat::kReusesLastSlope)) {
+    const int degree = host_.interpolant_degree();
+    if (degree > 0 && degree <= StartProbe::kHighestFreeDegree) {
+      good = StartProbe().find(host_, host_.time(), yout);
+    }
+  }
+  if (good != nullptr) N_VScale(1, good, yout);
+} catch (...) {
+  // The interpolant has asked for the first slope, so no stage has been formed yet.
+  return;
+}
+
 int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
   const long failures = log().count();
   const long attempts = host_.attempts();
   const long unseen = host_.steps() - calls_;
-  const int flag = host_.module().evolve(host_.memory(), tout, yout, tret, task);
+  const long calls = calls_;
+  int flag = 0;
+  try {
+    flag = host_.module().evolve(host_.memory(), tout, yout, tret, task);
+  } catch (...) {
+    if (calls_ != calls && lost_last_step()) {
+      // ARKODE was completing the step, whose corrected end yout holds.
+      *tret = end_;
+    } else {
+      fall_back(yout, tret, host_.attempts() != attempts);
+    }
+    throw;
+  }
   if (flag >= 0) {
     // After ARKODE's own ReInit its counters no longer match ours, but their increments must.
     const long missed = host_.steps() - calls_ - unseen;

@@ -82,6 +82,9 @@ class Hook : public FrontEnd {
   /// y is the result of an accepted step to t. Ends with Correction::commit(), or fails.
   virtual void accept(real t, N_Vector y, void* user_data) = 0;
 
+  /// The hook's own copy of the last accepted state, if it keeps one.
+  virtual N_Vector last_end() { return nullptr; }
+
   /// Moves y onto the held values. The integrator has not been reset since its last step.
   virtual void move_output(real t, N_Vector y, void* user_data) {
     correction().correct_output(t, y, nullptr, 0, user_data);
@@ -94,6 +97,8 @@ class Hook : public FrontEnd {
 
   /// The time of the state that a failed Evolve returns.
   [[nodiscard]] real state_time() const noexcept;
+
+  void fall_back(N_Vector yout, real* tret, bool attempted) noexcept;
 
   Host host_;
   Slot slot_;

@@ -29,6 +29,7 @@ class StepHook : public Hook, private Origin, protected InnerIntegrators::Listen
 
  private:
   void accept(real t, N_Vector y, void* user_data) override;
+  N_Vector last_end() override { return correction().last_end(); }
   bool fetch(const Step& step, N_Vector y, N_Vector start) override;
   void interval_failed(Stepper& inner) noexcept override;
 

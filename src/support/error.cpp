@@ -40,6 +40,7 @@ int FailureLog::record_current(const char* call, const char* epilogue) noexcept 
     flag_ = flag;
     std::snprintf(message_.data(), message_.size(), "%s: %s%s%s", call, kind, cause, epilogue);
   };
+  bool foreign = false;
   try {
     throw;
   } catch (const Failure& failure) {
@@ -48,9 +49,12 @@ int FailureLog::record_current(const char* call, const char* epilogue) noexcept 
     keep(ARK_MEM_FAIL, "", "out of memory");
   } catch (const std::exception& error) {
     keep(ARK_UNRECOGNIZED_ERROR, "a callback threw an exception: ", error.what());
+    foreign = true;
   } catch (...) {
     keep(ARK_UNRECOGNIZED_ERROR, "", "a callback threw an exception");
+    foreign = true;
   }
+  foreign_ = foreign ? std::current_exception() : nullptr;
   ++count_;
   latest_message = message_;
   if (file_ != nullptr) std::fprintf(file_, "[rfrk error] %s\n", message_.data());
@@ -62,6 +66,10 @@ void FailureLog::record_setback(const char* call, const char* epilogue) noexcept
   record_current(call, epilogue);
   file_ = file;
   if (!std::exchange(had_setback_, true)) warn(message());
+}
+
+void FailureLog::rethrow_foreign() {
+  if (foreign_) std::rethrow_exception(std::exchange(foreign_, nullptr));
 }
 
 const char* FailureLog::thread_message() { return latest_message.data(); }

@@ -48,6 +48,9 @@ class FailureLog {
   [[nodiscard]] const char* message() const { return message_.data(); }
   [[nodiscard]] long count() const { return count_; }
 
+  /// If the latest failure was an exception of the application's, throws that.
+  void rethrow_foreign();
+
   /// The message that the calling thread recorded last, in any log.
   static const char* thread_message();
 
@@ -55,6 +58,7 @@ class FailureLog {
   std::FILE* file_ = stderr;
   int flag_ = 0;
   long count_ = 0;
+  std::exception_ptr foreign_;
   bool had_setback_ = false;
   Message message_{};
 };

@@ -32,6 +32,13 @@ inline int check(int flag) {
   return flag;
 }
 
+/// RFRKEvolve's task for a caller in C++. It then throws what a plain function has thrown, such as
+/// the integrator's right-hand side, which no lambda of this header can shield.
+constexpr int rethrowing(int task) {
+  constexpr int kMark = 1 << 20;
+  return task == ARK_NORMAL || task == ARK_ONE_STEP ? task + kMark : task;
+}
+
 /// Makes a callable copyable, and lets it return nothing for success.
 template <class Callable>
 auto flagged(Callable callable) {

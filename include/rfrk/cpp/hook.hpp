@@ -54,7 +54,7 @@ class Hook : public Correction {
 
   /// Runs the integrator. After an exception, yout holds the last good state and time() its time.
   Reached evolve(sunrealtype tout, N_Vector yout, int task = ARK_NORMAL) {
-    const int flag = RFRKEvolve(correction(), tout, yout, &time_, task);
+    const int flag = RFRKEvolve(correction(), tout, yout, &time_, binding::rethrowing(task));
     for (const auto& inner : inner_) inner->rethrow();
     return {time_, finish(flag)};
   }
