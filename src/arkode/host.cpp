@@ -63,8 +63,21 @@ void Host::check_explicit() const {
   fail_implicit(module_->name);
 }
 
+bool Host::takes_super_steps() const {
+  const Printout parameters([&](FILE* file) { module_->write_parameters(memory_, file); });
+  return parameters.has_line("LSRKStep RK");
+}
+
+int Host::stage() const {
+  return static_cast<int>(dump().number("ARKStep: istage = ").value_or(-1));
+}
+
+bool Host::has_mass_matrix() const {
+  return module_ == &ark_step && dump().required("ARKStep: msolve_type = ") >= 0;
+}
+
 void Host::check_no_mass_matrix() const {
-  if (module_ != &ark_step || dump().required("ARKStep: msolve_type = ") < 0) return;
+  if (!has_mass_matrix()) return;
   fail(ARK_ILL_INPUT,
        "the ARKStep has a mass matrix M, whose solves the stage hook cannot see; use RFRKAttach, "
        "and conserve u'Mu with RFRKSetDotProdFn");

@@ -49,6 +49,14 @@ class Host {
   /// Fails if the integrator is known to have an implicit part.
   void check_explicit() const;
 
+  /// Whether an LSRKStep has one of the methods for stiff diffusion, and not an SSP one.
+  [[nodiscard]] bool takes_super_steps() const;
+
+  /// The index of an ARKStep's latest stage, or -1 if it does not say.
+  [[nodiscard]] int stage() const;
+
+  [[nodiscard]] bool has_mass_matrix() const;
+
   /// Fails if an ARKStep has a mass matrix.
   void check_no_mass_matrix() const;
 

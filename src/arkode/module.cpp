@@ -69,7 +69,6 @@ constexpr Module kSprkStep = [] {
   if (!compat::kNamesItsModule) module.print_memory = nullptr;
   return module;
 }();
-constexpr Module kLsrkStep = with_shared_calls("LSRKStep", Steps::adaptive, false);
 constexpr Module kSplittingStep = with_shared_calls("SplittingStep", Steps::fixed, false);
 constexpr Module kForcingStep = with_shared_calls("ForcingStep", Steps::fixed, true);
 constexpr Module kUnknown = with_shared_calls("ARKode", Steps::fixed, true);
@@ -82,7 +81,7 @@ const Module& named_module(void* memory) {
   if (statistics.has("f1 RHS fn evals")) return kSprkStep;
   const bool partitioned = statistics.has("Partition 1 evolves");
   const Printout parameters([&](FILE* file) { erk_step.write_parameters(memory, file); });
-  for (const Module* module : {&erk_step, &ark_step, &mri_step, &kLsrkStep, &kSplittingStep}) {
+  for (const Module* module : {&erk_step, &ark_step, &mri_step, &lsrk_step, &kSplittingStep}) {
     if (parameters.has_line(module->name)) return *module;
   }
   return partitioned ? kForcingStep : kUnknown;
@@ -137,6 +136,8 @@ constexpr Module mri_step = [] {
   module.reinit = mri_reinit;
   return module;
 }();
+
+constexpr Module lsrk_step = with_shared_calls("LSRKStep", Steps::adaptive, false);
 
 const Module& module_of(void* memory) {
   return compat::kNamesItsModule ? named_module(memory) : guessed_module(memory);

@@ -46,6 +46,7 @@ struct Module {
 extern const Module erk_step;
 extern const Module ark_step;
 extern const Module mri_step;
+extern const Module lsrk_step;
 
 /// The module that made `memory`. One that is not known gets the calls that all share.
 const Module& module_of(void* memory);

@@ -106,6 +106,37 @@ void StepHook::check_inner(const Step& step, real t) {
   log().warn(text.data());
 }
 
+bool StepHook::postprocess_changes(real t, N_Vector y, void* user_data) {
+  Space& space = correction().space();
+  space.prepare(y, 1);
+  N_Vector change = space.work(0);
+  space.combine(change, y);
+  postprocess(t, y, user_data);
+  N_VLinearSum(1, y, -1, change, change);
+  real square = 0;
+  space.backend().dots(change, &change, 1, &square);
+  return space.on_any_rank(y, square != 0);
+}
+
+/// Post-processes the corrected state, and has the next step's first slope follow it.
+void StepHook::finish_state(real t, N_Vector y, void* user_data, bool moved) {
+  const bool reused = first_slope_.is_reused(host(), !advanced());
+  bool jumped = false;
+  if (has_postprocess()) {
+    if (reused) {
+      jumped = postprocess_changes(t, y, user_data);
+    } else {
+      postprocess(t, y, user_data);
+    }
+    correction().follow(y);
+  }
+  if (jumped) {
+    first_slope_.follow_jump(host(), t, y);
+  } else if (reused && moved) {
+    first_slope_.follow_move(host(), t, y);
+  }
+}
+
 void StepHook::accept(real t, N_Vector y, void* user_data) {
   review_last_step();
   review_size(y);
@@ -114,10 +145,7 @@ void StepHook::accept(real t, N_Vector y, void* user_data) {
   const Outcome outcome = correction().correct_end(step, y, callback_data(user_data));
   check_inner(step, t);
   correction().judge(outcome, step);
-  if (has_postprocess()) {
-    postprocess(t, y, user_data);
-    correction().follow(y);
-  }
+  finish_state(t, y, user_data, outcome.moves());
   if (correction().method() != RFRK_NONE || has_postprocess()) inner_.hand_over(t, y, false);
   correction().commit();
 }

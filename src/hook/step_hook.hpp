@@ -1,6 +1,7 @@
 // The step hook: corrects any ARKODE integrator from the ends of its accepted steps.
 #pragma once
 
+#include "arkode/first_slope.hpp"
 #include "arkode/start_probe.hpp"
 #include "hook/hook.hpp"
 #include "hook/inner_integrators.hpp"
@@ -36,12 +37,15 @@ class StepHook : public Hook, private Origin, protected InnerIntegrators::Listen
   int interpolant_degree();
   N_Vector start_in_sight(real t, N_Vector y);
   const Step& step_to(real t, N_Vector y);
+  bool postprocess_changes(real t, N_Vector y, void* user_data);
+  void finish_state(real t, N_Vector y, void* user_data, bool moved);
   void check_inner(const Step& step, real t);
 
   InnerIntegrators inner_{*this};
   bool told_of_inner_ = false;  ///< by the application, or else it has been warned
   std::optional<int> degree_;
   StartProbe probe_;
+  FirstSlope first_slope_;
   Step step_;
 };
 
