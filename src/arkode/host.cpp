@@ -23,8 +23,10 @@ bool Host::was_set_up_early() const {
   // MRIStep's PrintMem crashes before the first step.
   if (module_->set_up == nullptr || module_->get_table == nullptr || attempts() > 0) return false;
   const Printout text = dump();
-  // A first Evolve that failed before its first attempt has also set it, but made an interpolant.
-  return text.number("call_fullrhs = ").value_or(0) != 0 && !text.has_line("arkode_interp");
+  const auto is_set = [&](const char* line) { return text.number(line).value_or(0) != 0; };
+  // An Evolve that ended before its first attempt has done the set-up too, and gone on to choose h.
+  const bool evolved = is_set("h0u = ") || (is_set("h = ") && !is_set("hin = "));
+  return is_set("call_fullrhs = ") && !evolved;
 }
 
 void Host::reset(real t, N_Vector y) const {
