@@ -72,6 +72,11 @@ class Correction {
     if (ends_) ends_->commit();
   }
 
+  /// In place of judge() and commit(), for an attempt that the integrator has rejected.
+  void discard() {
+    if (functionals_) functionals_->discard();
+  }
+
   /// In place of judge() and commit(), for a step that only serves as output.
   void judge_output(const Outcome& outcome, const Step& step) {
     tally_.judge_output(outcome, step);

@@ -23,6 +23,7 @@ class FunctionalStep {
 
   /// Whether a step needs the entropy's rate at each stage.
   [[nodiscard]] bool needs_rates() const { return !settings_.held(); }
+  void discard() { search_.discard_solve(); }
   StageRate rate_at(N_Vector y, N_Vector slope, void* user_data);
 
   Outcome correct(const Step& step, void* user_data, Memory& memory);

@@ -169,6 +169,12 @@ void Search::forget_noise() {
   std::fill(noise_.begin(), noise_.end(), Noise());
 }
 
+void Search::discard_solve() {
+  if (noise_age_ != 0) return;
+  forget_noise();
+  noise_age_ = std::numeric_limits<int>::max();
+}
+
 /// Samples the functionals around the base.
 void Search::measure_noise() {
   noise_known_ = true;

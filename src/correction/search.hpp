@@ -74,6 +74,9 @@ class Search {
   /// After a new start, the rounding errors of the functionals may be others.
   void forget_noise();
 
+  /// The last solve was for a state that has been discarded, and may have been far larger.
+  void discard_solve();
+
   // ---- Where it stands ----
   [[nodiscard]] const Point& point() const { return at_; }
   [[nodiscard]] const real* x() const { return at_.x.data(); }

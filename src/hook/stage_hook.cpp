@@ -226,6 +226,7 @@ void StageHook::propose(real t, N_Vector y, void* user_data) {
 /// Correcting here lets a first-same-as-last table's last stage see the corrected state. An attempt
 /// that is too long may well hold a NaN, which is for ARKODE's error test to find.
 void StageHook::attempt(real t, N_Vector y, void* user_data) {
+  if (std::exchange(proposal_.is_open, true)) correction().discard();
   proposal_.failure = nullptr;
   try {
     propose(t, y, user_data);
@@ -265,6 +266,7 @@ void StageHook::accept(real t, N_Vector y, void* user_data) {
   start_square_.reset();
   if (looks_for_forcing(corrected() + 1)) start_square_ = local_product(y, y);
   correction().commit();
+  proposal_.is_open = false;
   failures_ = log().count();
   slopes_ = proposal_.slopes;
 }

@@ -25,6 +25,7 @@ class StageHook final : public Hook {
     std::exception_ptr failure;     ///< matters only if ARKODE accepts the attempt
     N_Vector last_slope = nullptr;  ///< of a first-same-as-last table
     bool last_slope_is_due = false;
+    bool is_open = false;  ///< ARKODE has not accepted it
   };
 
   int evaluate(real t, N_Vector y, N_Vector slope, void* user_data) override;
