@@ -30,7 +30,7 @@ extern "C" {
 #define RFRK_BAD_STAGES (-204)
 /* RFRK_MAX_HOOKS hooks are alive already. */
 #define RFRK_TOO_MANY_HOOKS (-205)
-/* This build of SUNDIALS lacks what the call needs. */
+/* This SUNDIALS lacks what the call needs, or is not the one that rfrk was built with. */
 #define RFRK_UNSUPPORTED (-206)
 
 #define RFRK_MAX_STAGES 64
@@ -75,6 +75,10 @@ RFRK_EXPORT int RFRKSetMethod(RFRK rf, RFRKMethod method);
  * gives the paper's formula in every step. A correction from step ends has no such formula. */
 RFRK_EXPORT int RFRKSetSafeguard(RFRK rf, int enabled);
 
+/* Declares inequality constraints, so that no move changes an entry's sign. With 0, the default, a
+ * hook goes by what ARKODE says, which from SUNDIALS 7.6 on is too little. Not for RFRKStep. */
+RFRK_EXPORT int RFRKSetConstrained(RFRK rf, int enabled);
+
 /* Where the state may move. Along the slopes or increments, the default, linear invariants are
  * kept. Along the gradients any number of invariants can be held with any table, but a linear one
  * only if it is added too. */
@@ -106,15 +110,16 @@ RFRK_EXPORT int RFRKSetConservative(RFRK rf, int enabled);
 
 /* The values to hold: one for the energy or entropy, or one for each invariant. Setting them pins,
  * and they then outlive resets, events and ReInit. (0, NULL) goes back to the value at each start.
- */
+ * Name the quantities first: an entropy or a first invariant drops the targets, with a warning. */
 RFRK_EXPORT int RFRKSetTargets(RFRK rf, int count, const sunrealtype* values);
 
 /* The values that are held, with or without targets. With NULL `values` it gives only the count. A
  * hook that keeps no state knows them once it has taken a step. */
 RFRK_EXPORT int RFRKGetTargets(RFRK rf, int* count, sunrealtype* values);
 
-/* Moves an interpolated output or root of the last step onto the held values. The trajectory does
- * not change. It fails, and leaves y as it is, if no value is held. */
+/* Moves an interpolated output of the last step onto the held values. The trajectory does not
+ * change. It fails, and leaves y as it is, if no value is held. Do not Reset the integrator to a
+ * root that was moved: it may lie before the root again. */
 RFRK_EXPORT int RFRKCorrectOutput(RFRK rf, sunrealtype t, N_Vector y);
 
 /* For RFRKAttach and RFRKCreate: the energy or entropy follows this rate, in place of a measured
@@ -240,9 +245,10 @@ RFRK_EXPORT int RFRKReInit(RFRK rf, ARKRhsFn f, sunrealtype t0, N_Vector y0);
  * correction of each accepted step. */
 RFRK_EXPORT int RFRKSetPostprocessStepFn(RFRK rf, ARKPostProcessFn fn);
 
-/* Optional: calls the integrator's own Evolve, and RFRKCorrectOutput if values are held. If the
- * hook failed, it returns the hook's flag, and tret is the time that belongs to yout, where ARKODE
- * gives the end of the failed step. */
+/* Optional: calls the integrator's own Evolve, and RFRKCorrectOutput if values are held. A root
+ * is not moved, but a Reset to it keeps each held value that the event has not changed. If the hook
+ * failed, it returns the hook's flag, and tret is the time that belongs to yout, where ARKODE gives
+ * the end of the failed step. */
 RFRK_EXPORT int RFRKEvolve(RFRK rf, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask);
 
 /* Frees a hook after the last Evolve, before or after its integrator, and sets *rf to NULL. A
@@ -298,7 +304,7 @@ RFRK_EXPORT int RFRKStepSetTable(void* mem, ARKodeButcherTable table);
 RFRK_EXPORT int RFRKStepSetTableNum(void* mem, ARKODE_ERKTableID id);
 RFRK_EXPORT int RFRKStepSetTableName(void* mem, const char* name);
 
-/* fn runs after the correction of each committed step, and must fail on all ranks or on none. */
+/* fn runs after the correction of each committed step. */
 RFRK_EXPORT int RFRKStepSetPostprocessStepFn(void* mem, ARKPostProcessFn fn);
 
 /* Side steps count in the evaluations only. The current time is the end of the last step. */

@@ -7,6 +7,7 @@
 #include "correction/loop.hpp"
 #include "hook/hook.hpp"
 #include "stepper/stepper.hpp"
+#include "support/version.hpp"
 
 namespace rfrk::detail {
 
@@ -80,9 +81,11 @@ int call_alone(const char* call, Body&& body, SUNContext context = nullptr) noex
 /// a failure here.
 template <class Create>
 int call_to_create(const char* call, SUNContext context, RFRK* rf, Create&& create) noexcept {
+  if (rf != nullptr) *rf = nullptr;
+  // Another SUNDIALS's logger might drop this message.
+  if (const int flag = call_alone(call, require_own_sundials); flag < 0) return flag;
   const auto body = [&] {
     if (rf == nullptr) fail(ARK_ILL_INPUT, "the pointer for the result is NULL");
-    *rf = nullptr;
     FrontEnd* front = create();
     front->log().set_context(context);
     *rf = front;

@@ -134,6 +134,7 @@ struct Option {
 constexpr std::array kOptions = {
     Option{"method", set_method},
     Option{"safeguard", set_flag<RFRKSetSafeguard>},
+    Option{"constrained", set_flag<RFRKSetConstrained>},
     Option{"directions", set_directions},
     Option{"conservative", set_flag<RFRKSetConservative>},
     Option{"targets", set_list<RFRKSetTargets>},

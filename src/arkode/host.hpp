@@ -36,7 +36,10 @@ class Host {
   /// The last accepted state, or null before 7.7.
   [[nodiscard]] N_Vector last_state() const { return get(module_->get_last_state); }
 
-  void reset(real t, N_Vector y) const { require(module_->reset(memory_, t, y), "Reset"); }
+  // After ARKodeInit, ARKODE's first Evolve skips the set-up that these two undo. So they repeat
+  // it.
+  void reset(real t, N_Vector y) const;
+  void reinit(ARKRhsFn f, real t, N_Vector y);
 
   /// Fails if `flag`, from the module's call of this name, is a failure.
   void require(int flag, const char* call) const;
@@ -45,6 +48,14 @@ class Host {
 
   /// Fails if the integrator is known to have an implicit part.
   void check_explicit() const;
+
+  /// Whether an LSRKStep has one of the methods for stiff diffusion, and not an SSP one.
+  [[nodiscard]] bool takes_super_steps() const;
+
+  /// The index of an ARKStep's latest stage, or -1 if it does not say.
+  [[nodiscard]] int stage() const;
+
+  [[nodiscard]] bool has_mass_matrix() const;
 
   /// Fails if an ARKStep has a mass matrix.
   void check_no_mass_matrix() const;
@@ -57,6 +68,10 @@ class Host {
 
   /// Whether there has been a ReInit, Reset or Resize since the last step.
   [[nodiscard]] bool starts_anew() const { return dump().required("initsetup = ") != 0; }
+
+  /// What has come before the step under way.
+  enum class Start { last_step, resize, other_call, unknown };
+  [[nodiscard]] Start start_of_step() const;
 
   /// Whether ARKODE says that it has inequality constraints. From 7.6 on it can only hint at them.
   [[nodiscard]] bool declares_constraints() const;
@@ -74,8 +89,12 @@ class Host {
   }
   [[nodiscard]] Printout dump() const;
 
+  /// Whether ARKodeInit has been called. That shows only until the first step.
+  [[nodiscard]] bool was_set_up_early() const;
+
   const Module* module_;
   void* memory_;
+  bool set_up_early_ = false;  ///< as far as a reinit() has seen; ARKODE never forgets it
 };
 
 /// The integrator behind `memory`, which the caller takes for one of this module.

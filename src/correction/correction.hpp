@@ -68,7 +68,13 @@ class Correction {
   }
   void commit() {
     kept_ = pending_;
+    settings_.root.clear();
     if (ends_) ends_->commit();
+  }
+
+  /// In place of judge() and commit(), for an attempt that the integrator has rejected.
+  void discard() {
+    if (functionals_) functionals_->discard();
   }
 
   /// In place of judge() and commit(), for a step that only serves as output.
@@ -79,6 +85,10 @@ class Correction {
   /// Moves y, at a time within the last step, onto the held values. A front end that has that
   /// step's slopes passes them.
   void correct_output(real t, N_Vector y, const N_Vector* slopes, int count, void* user_data);
+
+  /// y is a root in the last step. A move could take it back across, so it stays as it is, and a
+  /// start from it takes the interpolant's error back instead.
+  void note_root(N_Vector y, void* user_data);
 
   /// The values that are held. `state` is where the next step starts, or null if that is unknown.
   std::vector<real> held_values(N_Vector state, void* user_data);
@@ -117,6 +127,8 @@ class Correction {
   void check(const Settings& settings, const Refusals& refusals) const;
   void check_invariants_fit(const Settings& settings) const;
   void adopt(Settings settings);
+  void adopt_without_targets(Settings settings);
+  void follow_product(bool had_metric);
   void invalidate();
   void check_targets() const;
   [[nodiscard]] bool own_vectors() const { return settings_.source == Source::own_stages; }
@@ -124,6 +136,7 @@ class Correction {
   Outcome writing_off(Attempt attempt);
   Outcome attempt(const Step& step, void* user_data);
   Outcome attempt_end(const Step& step, N_Vector y, void* user_data);
+  std::vector<real> values_at(N_Vector state, void* user_data);
   N_Vector sign_room(N_Vector like);
 
   Space space_;

@@ -146,7 +146,7 @@ void Search::extend_reach() {
 }
 
 void Search::set_gradients() {
-  system_.set_gradients(products_.data(), values(), noise_.data(), space_.traits().shape.global);
+  system_.set_gradients(products_.data(), values(), noise_.data(), space_.entries());
 }
 
 void Search::set_residual(Point& point) const {
@@ -167,6 +167,12 @@ bool Search::jumped(const real* values, real physics) const {
 void Search::forget_noise() {
   noise_known_ = false;
   std::fill(noise_.begin(), noise_.end(), Noise());
+}
+
+void Search::discard_solve() {
+  if (noise_age_ != 0) return;
+  forget_noise();
+  noise_age_ = std::numeric_limits<int>::max();
 }
 
 /// Samples the functionals around the base.

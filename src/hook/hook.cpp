@@ -1,11 +1,14 @@
 #include "hook/hook.hpp"
 
+#include "arkode/start_probe.hpp"
+
 namespace rfrk::detail {
 namespace {
 
 /// Reading ARKODE's printout costs as much as a step of some thousand entries.
-long constraints_period(const Shape& shape) {
-  return shape.global >= 0 && shape.global < 1024 ? 16384 : 1024;
+long constraints_period(const Space& space) {
+  const sunindextype length = space.traits().shape.global;
+  return length >= 0 && length < 1024 && !space.has_peers() ? 16384 : 1024;
 }
 
 }  // namespace
@@ -47,12 +50,21 @@ void Hook::review_last_step() {
   committed_ = false;
 }
 
+void Hook::review_size(N_Vector y) {
+  Space& space = correction().space();
+  if (!space.bound() || !space.traits().hides_size()) return;
+  const Host::Start start = host_.start_of_step();
+  if (start == Host::Start::last_step && corrected_ > 0) space.rule_out_resize(y);
+  // The new vector may lie where the old one did.
+  if (start == Host::Start::resize && corrected_ > 0) space.assume_resize();
+}
+
 void Hook::describe_control(Step& step) {
   step.adaptive = adaptive_;
-  if (is_spot_checked(corrected_, constraints_period(correction().space().traits().shape))) {
+  if (is_spot_checked(corrected_, constraints_period(correction().space()))) {
     constrained_ = host_.declares_constraints();
   }
-  step.constrained = constrained_ || host_.constraint_failures() > 0;
+  step.constrained = declared_constrained() || constrained_ || host_.constraint_failures() > 0;
 }
 
 real Hook::state_time() const noexcept try {
@@ -113,17 +125,56 @@ void Hook::correct_output(real t, N_Vector y) {
   move_output(t, y, callback_data(host_.user_data()));
 }
 
+/// An exception has passed through ARKODE, which forms its stages in yout.
+void Hook::fall_back(N_Vector yout, real* tret, bool attempted) noexcept try {
+  *tret = state_time();
+  N_Vector good = host_.last_state();
+  if (good == nullptr && corrected_ > 0 && host_.start_of_step() == Host::Start::last_step) {
+    good = last_end();
+  }
+  // Before 6.7 the interpolant has a copy of its own, which is the old one until the set-up is
+  // done.
+  if (good == nullptr && (attempted || compat::kReusesLastSlope)) {
+    const int degree = host_.interpolant_degree();
+    if (degree > 0 && degree <= StartProbe::kHighestFreeDegree) {
+      good = StartProbe().find(host_, host_.time(), yout);
+    }
+  }
+  if (good != nullptr) N_VScale(1, good, yout);
+} catch (...) {
+  // The interpolant has asked for the first slope, so no stage has been formed yet.
+  return;
+}
+
 int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
   const long failures = log().count();
   const long attempts = host_.attempts();
   const long unseen = host_.steps() - calls_;
-  const int flag = host_.module().evolve(host_.memory(), tout, yout, tret, task);
+  const long calls = calls_;
+  int flag = 0;
+  try {
+    flag = host_.module().evolve(host_.memory(), tout, yout, tret, task);
+  } catch (...) {
+    if (calls_ != calls && lost_last_step()) {
+      // ARKODE was completing the step, whose corrected end yout holds.
+      *tret = end_;
+    } else {
+      fall_back(yout, tret, host_.attempts() != attempts);
+    }
+    throw;
+  }
   if (flag >= 0) {
     // After ARKODE's own ReInit its counters no longer match ours, but their increments must.
     const long missed = host_.steps() - calls_ - unseen;
     if (missed > 0) fail_displaced(missed);
     check_not_displaced();
-    if (*tret != end_ && correction().holds_values()) Hook::correct_output(*tret, yout);
+    if (*tret == end_ || !correction().holds_values()) return flag;
+    if (flag == ARK_ROOT_RETURN) {
+      const Busy busy(*this, Activity::stepping);
+      correction().note_root(yout, callback_data(host_.user_data()));
+    } else {
+      Hook::correct_output(*tret, yout);
+    }
     return flag;
   }
   const bool ours = log().count() != failures;

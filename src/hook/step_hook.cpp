@@ -1,5 +1,7 @@
 #include "hook/step_hook.hpp"
 
+#include "arkode/ext_sts.hpp"
+
 namespace rfrk::detail {
 
 void StepHook::start(real t0, N_Vector y0) {
@@ -94,27 +96,56 @@ void StepHook::check_inner(const Step& step, real t) {
   // An adaptive MRIStep resets its inner stepper in every step.
   if (told_of_inner_ || step.adaptive || correction().method() == RFRK_NONE) return;
   told_of_inner_ = true;
-  if (!correction().space().traits().root) return;
+  if (!correction().space().traits().root || has_ext_sts_coupling(host())) return;
   Message text{};
   std::snprintf(text.data(), text.size(),
                 "%s does not hand the corrected state to an integrator inside it, which goes on "
                 "from its own copy and undoes the correction; give that one to "
-                "RFRKSetInnerIntegrator, or NULL if it keeps no copy",
+                "RFRKSetInnerIntegrator, or NULL if it keeps no copy, as that of ExtSTS does not",
                 host().module().name);
   log().warn(text.data());
 }
 
+bool StepHook::postprocess_changes(real t, N_Vector y, void* user_data) {
+  Space& space = correction().space();
+  space.prepare(y, 1);
+  N_Vector change = space.work(0);
+  space.combine(change, y);
+  postprocess(t, y, user_data);
+  N_VLinearSum(1, y, -1, change, change);
+  real square = 0;
+  space.backend().dots(change, &change, 1, &square);
+  return space.on_any_rank(y, square != 0);
+}
+
+/// Post-processes the corrected state, and has the next step's first slope follow it.
+void StepHook::finish_state(real t, N_Vector y, void* user_data, bool moved) {
+  const bool reused = first_slope_.is_reused(host(), !advanced());
+  bool jumped = false;
+  if (has_postprocess()) {
+    if (reused) {
+      jumped = postprocess_changes(t, y, user_data);
+    } else {
+      postprocess(t, y, user_data);
+    }
+    correction().follow(y);
+  }
+  if (jumped) {
+    first_slope_.follow_jump(host(), t, y);
+  } else if (reused && moved) {
+    first_slope_.follow_move(host(), t, y);
+  }
+}
+
 void StepHook::accept(real t, N_Vector y, void* user_data) {
   review_last_step();
+  review_size(y);
   if (!advanced()) degree_.reset();
   const Step& step = step_to(t, y);
   const Outcome outcome = correction().correct_end(step, y, callback_data(user_data));
   check_inner(step, t);
   correction().judge(outcome, step);
-  if (has_postprocess()) {
-    postprocess(t, y, user_data);
-    correction().follow(y);
-  }
+  finish_state(t, y, user_data, outcome.moves());
   if (correction().method() != RFRK_NONE || has_postprocess()) inner_.hand_over(t, y, false);
   correction().commit();
 }
