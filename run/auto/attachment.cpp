@@ -76,6 +76,11 @@ bool Attachment::takes_step_fn(void* memory, StepFn fn) {
   return true;
 }
 
+std::optional<int> Attachment::finished_evolve(void* memory) {
+  if (current == nullptr || current->integrator_.memory != memory) return std::nullopt;
+  return current->finished_flag_;
+}
+
 bool Attachment::attach() {
   const Scope scope(*this);
   const real t = time_of(integrator_.memory);
@@ -144,6 +149,9 @@ void Attachment::update_settings() {
   if (std::exchange(has_step_fn_, has_step_fn) != has_step_fn) {
     RFRK_FN(RFRKSetPostprocessStepFn)(rf_, has_step_fn ? StepRelay::run_program_fn : nullptr);
   }
+  if (std::exchange(constrained_, integrator_.constrained) != integrator_.constrained) {
+    RFRK_FN(RFRKSetConstrained)(rf_, constrained_ ? 1 : 0);
+  }
 }
 
 int Attachment::evolve(Evolve call, real tout, N_Vector yout, real* tret, int task) {
@@ -161,14 +169,24 @@ int Attachment::evolve(Evolve call, real tout, N_Vector yout, real* tret, int ta
     close();
   } else if (flag >= 0) {
     record_.output_time = *tret;
-    correct_output(*tret, yout);
+    if (record_.corrected && record_.steps > 0) correct_output(flag, *tret, yout, task);
   }
   if (traced_) std::fflush(settings().trace);
   return flag;
 }
 
-void Attachment::correct_output(real t, N_Vector y) {
-  if (closed_ || !record_.corrected || record_.steps == 0 || t == record_.end_time) return;
+// RFRKEvolve knows what to do with an output or a root. It comes after ARKODE's own Evolve, so that
+// it has no say in the flag and does not report ARKODE's failures a second time.
+void Attachment::correct_output(int flag, real t, N_Vector y, int task) {
+  root_time_ = flag == ARK_ROOT_RETURN ? std::optional(t) : std::nullopt;
+  finished_flag_ = flag;
+  RFRK_FN(RFRKEvolve)(rf_, t, y, &t, task);
+  finished_flag_.reset();
+}
+
+void Attachment::correct_dense_output(real t, N_Vector y) {
+  if (closed_ || !record_.corrected || record_.steps == 0) return;
+  if (t == record_.end_time || t == root_time_) return;
   const Scope scope(*this);
   // It fails, and leaves y alone, where the problem changes the quantity. That is no error here.
   RFRK_FN(RFRKSetErrFile)(rf_, nullptr);

@@ -2,6 +2,8 @@
 // program has said all that it has to say.
 #pragma once
 
+#include <optional>
+
 #include "auto/integrator.hpp"
 #include "auto/record.hpp"
 
@@ -21,6 +23,9 @@ class Attachment {
   /// of an Evolve. Neither may reach ARKODE.
   static bool takes_step_fn(void* memory, StepFn fn);
 
+  /// While rfrk corrects an output, the flag of the Evolve that gave it. It must not run again.
+  static std::optional<int> finished_evolve(void* memory);
+
   explicit Attachment(Integrator& integrator) : integrator_(integrator) {}
   ~Attachment();
   Attachment(const Attachment&) = delete;
@@ -29,7 +34,8 @@ class Attachment {
   /// Returns the flag of `call`, which is ARKODE's.
   int evolve(Evolve call, real tout, N_Vector yout, real* tret, int task);
 
-  void correct_output(real t, N_Vector y);
+  /// For what the program interpolates with GetDky.
+  void correct_dense_output(real t, N_Vector y);
 
   /// Hands the figures to the summary, once. It touches no vector.
   void close();
@@ -41,11 +47,14 @@ class Attachment {
   void describe_problem();
   void apply_settings();
   void update_settings();
+  void correct_output(int flag, real t, N_Vector y, int task);
 
   Integrator& integrator_;
   RFRK rf_ = nullptr;
   StepFn hook_ = nullptr;
   std::FILE* messages_ = stderr;
+  std::optional<int> finished_flag_;
+  std::optional<real> root_time_;
   bool has_step_fn_ = false;
   bool constrained_ = false;
   bool traced_ = false;

@@ -21,6 +21,7 @@ int noted(int flag, void* memory, Note note) {
 
 template <class Call>
 int evolve(Call call, void* memory, real tout, N_Vector yout, real* tret, int task) {
+  if (const std::optional<int> flag = Attachment::finished_evolve(memory)) return *flag;
   const auto integrator = Nested::active() ? nullptr : find_integrator(memory);
   const Nested inside;
   Attachment* attachment = integrator != nullptr ? Attachment::on(*integrator) : nullptr;
@@ -34,7 +35,7 @@ int get_dky(Call call, void* memory, real t, int order, N_Vector y) {
   if (Nested::active() || order != 0) return call(memory, t, order, y);
   const Nested inside;
   return noted(call(memory, t, order, y), memory, [&](Integrator& integrator) {
-    if (integrator.attachment) integrator.attachment->correct_output(t, y);
+    if (integrator.attachment) integrator.attachment->correct_dense_output(t, y);
   });
 }
 

@@ -96,6 +96,16 @@ TEST_F(OptionsOnAHook, OnlyKeysWithThePrefixCount) {
   EXPECT_EQ(messages.text(), "");
 }
 
+TEST(Options, ConstrainedReachesItsSetter) {
+  Oscillator problem;
+  const Integrator hook(problem, {FrontEnd::erk_hook, kRk4, 0.25});
+  const Integrator stepper(problem, {FrontEnd::stepper, kRk4, 0.25});
+  RFRKSetErrFile(stepper.rf(), nullptr);
+  EXPECT_EQ(set(hook.rf(), "rfrk.constrained 1"), 0);
+  EXPECT_TRUE(
+      refused(set(stepper.rf(), "rfrk.constrained 1"), ARK_ILL_INPUT, "RFRKSetConstrained"));
+}
+
 TEST_F(OptionsOnAHook, AnUnknownKeyGetsAWarningWithTheKnownOnes) {
   EXPECT_EQ(set(run.rf(), "rfrk.metod none rfrk.vector_path portable"), 0);
   EXPECT_EQ(path(), RFRK_PATH_PORTABLE);

@@ -127,8 +127,18 @@ class Habits(Case):
                 command = (SUBJECT, "erk", *habits.split())
                 self.assertEqual(story(run(RUN, "--correct", *command)), story(run(*command)))
 
-    def test_roots_dense_outputs_and_new_starts_are_corrected(self):
-        for habit in ("roots", "dense", "restart", "resize"):
+    def test_observing_leaves_a_reused_slope_as_stale_as_the_program_made_it(self):
+        self.assertIn("Observed", self.observe(SUBJECT, "adaptive", "step_fn", "filter").stderr)
+
+    def test_a_root_stays_where_arkode_found_it(self):
+        lines = run(RUN, "--correct", SUBJECT, "erk", "roots").stdout
+        roots = [float.fromhex(text) for text in re.findall(r"flag 2 t \S+ y (\S+)", lines)]
+        self.assertLess(max(map(abs, roots)), 1e-12)
+        outputs = [float(text) for text in re.findall(r"flag 0 .* drift (\S+)", lines)]
+        self.assertLess(max(map(abs, outputs)), 1e-13)
+
+    def test_dense_outputs_and_new_starts_are_corrected(self):
+        for habit in ("dense", "restart", "resize"):
             with self.subTest(habit):
                 self.assert_conserves(run(RUN, "--correct", SUBJECT, "erk", habit))
 
