@@ -47,6 +47,7 @@ class Simulation {
 
   [[nodiscard]] double time() const { return t_; }
   [[nodiscard]] double drift() const { return relative_change(wave_.energy(y_), start_energy_); }
+  [[nodiscard]] long double start_energy() const { return start_energy_; }
   [[nodiscard]] RFRK hook() const { return hook_; }
   [[nodiscard]] double milliseconds() const { return elapsed_.count(); }
   [[nodiscard]] double steps() const {
@@ -64,6 +65,22 @@ class Simulation {
   real t_ = 0;
   std::chrono::duration<double, std::milli> elapsed_{};
 };
+
+/// Returns whether rfrk took back what the integrator added, and the problem added nothing.
+bool print_budget(const Simulation& hooked, bool root) {
+  real physics = 0;
+  real defect = 0;
+  real removed = 0;
+  check(RFRKGetBudget(hooked.hook(), 0, &physics, &defect, &removed));
+  const auto share = [&](real part) { return static_cast<double>(part / hooked.start_energy()); };
+  if (root) {
+    std::printf("the budget, as a share of the energy\n");
+    std::printf("%-45s %16.2e\n", "  added by the problem itself", share(physics));
+    std::printf("%-45s %16.2e\n", "  added by the integrator", share(defect));
+    std::printf("%-45s %16.2e\n\n", "  taken back by rfrk", share(removed));
+  }
+  return std::abs(share(physics)) < 1e-13 && std::abs(share(defect - removed)) < 1e-13;
+}
 
 int run(int steps_per_report) {
   const bool root = MpiSession::rank() == 0;
@@ -91,10 +108,11 @@ int run(int steps_per_report) {
                 hooked.time() / hooked.steps());
     std::printf("%-28s %16.3f %16.3f\n\n", "time per step (ms)",
                 plain.milliseconds() / plain.steps(), hooked.milliseconds() / hooked.steps());
-    check(RFRKPrintAllStats(hooked.hook(), stdout, SUN_OUTPUTFORMAT_TABLE));
   }
+  const bool balances = print_budget(hooked, root);
+  if (root) check(RFRKPrintAllStats(hooked.hook(), stdout, SUN_OUTPUTFORMAT_TABLE));
   const double without = std::abs(plain.drift());
-  return std::abs(hooked.drift()) < 1e-13 && without > 1e-6 ? 0 : 1;
+  return std::abs(hooked.drift()) < 1e-13 && without > 1e-6 && balances ? 0 : 1;
 }
 
 }  // namespace

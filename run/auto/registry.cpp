@@ -18,12 +18,16 @@ struct Registry {
   bool used = false;
 };
 
+Registry& registry() {
+  // Never destroyed: at exit it is too late to free a vector, since MPI may have ended.
+  static auto* const all = new Registry;
+  return *all;
+}
+
 template <class Action>
 auto locked(Action action) {
-  // Never destroyed: at exit it is too late to free a vector, since MPI may have ended.
-  static auto* const registry = new Registry;
-  const std::lock_guard<std::mutex> lock(registry->mutex);
-  return action(*registry);
+  const std::lock_guard<std::mutex> lock(registry().mutex);
+  return action(registry());
 }
 
 }  // namespace
