@@ -4,204 +4,451 @@
 #include <algorithm>
 #include <utility>
 
-#include "method/multipliers.hpp"
-
 namespace rfrk::detail {
-
 namespace {
 
-/// Whether some entry of `moved` is not zero and lacks the sign of y's. ARKODE does not tell which
-/// entries it constrains, and has this operation if it constrains any.
-bool changes_a_sign(N_Vector y, N_Vector moved) {
-  return y->ops->nvminquotient != nullptr && N_VMinQuotient(y, moved) <= 0;
+/// The largest of what `size` gives for a balance, in units of its round-off.
+template <class Size>
+real in_noise(const StepReport& report, Size size) {
+  real largest = 0;
+  for (const Balance& balance : report.balances) {
+    largest = std::max(largest, std::abs(size(balance)) / balance.noise);
+  }
+  return largest;
 }
 
-Outcome for_constraints(Outcome outcome) {
-  outcome.cause = "no correction that keeps every entry's sign";
-  outcome.blame = Blame::constraints;
-  return outcome;
+real excess_of(const StepReport& report) {
+  return in_noise(report, [](const Balance& balance) { return balance.excess; });
+}
+
+real defect_of(const StepReport& report) {
+  return in_noise(report, [](const Balance& balance) { return balance.defect; });
 }
 
 }  // namespace
 
-Correction::Correction(N_Vector like, Source source)
-    : space_(like, source == Source::host_stages || source == Source::host_ends) {
-  settings_.source = source;
-  if (!settings_.ends_only()) return;
-  settings_.conservative = true;
-  ends_ = std::make_unique<EndStep>(space_, settings_, work_);
+// ---- Measure and target ----
+
+State& Correction::begin(const Step& step) {
+  static_cast<StepFacts&>(report_) = {step.t, step.h, step.adaptive};
+  return *pending_ = *kept_;
 }
 
-std::vector<real> Correction::multipliers() const {
-  if (ends_) fail(ARK_ILL_INPUT, "a correction from step ends has no multipliers");
-  if (!table_) fail(ARK_ILL_INPUT, "the hook has not seen an explicit Runge-Kutta table yet");
-  if (settings_.multipliers.empty()) return default_multipliers(*table_);
-  check_multipliers_fit(settings_.multipliers, *table_);
-  return settings_.multipliers;
-}
-
-const Scheme& Correction::prepare(N_Vector like) {
-  if (!scheme_) {
-    std::vector<real> k = multipliers();
-    const Table& table = *table_;  // NOLINT(bugprone-unchecked-optional-access): just checked
-    check_invariants_fit(settings_);
-    check_targets();
-    for (int j = 0; j < table.stages() && settings_.relaxation(); ++j) k[j] = table.b(j);
-    scheme_ = std::make_unique<Scheme>(table, k);
-    energy_ = std::make_unique<EnergyStep>(space_, *scheme_, settings_);
-  }
-  if (has_functionals() && settings_.method != RFRK_NONE) {
-    if (!functionals_) {
-      functionals_ = std::make_unique<FunctionalStep>(space_, *scheme_, settings_, work_);
-    }
-    functionals_->prepare(like);
-  } else {
-    space_.prepare_sums(like, *scheme_, own_vectors());
-  }
-  return *scheme_;
-}
-
-/// What an unstable run has piled up may be more than any step can take back. Once that
-/// has been reported, it must not block the way on with a smaller step.
-template <class Attempt>
-Outcome Correction::writing_off(Attempt attempt) {
-  pending_ = kept_;
-  Outcome outcome = attempt();
-  if (outcome.kind != Choice::corrected && tally_.gave_up()) {
-    pending_ = kept_;
-    pending_.ledger.restart();
-    outcome = attempt();
-  }
-  return outcome;
-}
-
-Outcome Correction::attempt(const Step& step, void* user_data) {
+const StepReport& Correction::correct(const Step& step, void* user_data) {
+  State& state = begin(step);
   if (functionals_) {
-    return writing_off([&] { return functionals_->correct(step, user_data, pending_); });
+    correct_functionals(step, user_data, state);
+  } else {
+    correct_energy(step, state);
   }
-  energy_->measure(step, kept_, tally_.gave_up());
-  return writing_off([&] { return energy_->decide(step, pending_); });
+  return report_;
 }
 
-N_Vector Correction::sign_room(N_Vector like) {
-  if (sign_room_.get() == nullptr || !(shape_of(sign_room_.get()) == shape_of(like)) ||
-      space_.traits().hides_size()) {
-    sign_room_ = OwnedVector::clone(like);
-  }
-  return sign_room_.get();
+/// Most steps have a paper's move that is not suspect, which leaves nothing to choose.
+bool Correction::is_ordinary(const Step& step, const Maybe<PaperMove>& paper, State& state) {
+  if (!paper || step.constrained) return false;
+  if (!settings_.guards()) return true;
+  Visibility visibility = state.course.visibility;
+  visibility.note(paper->visibility, paper->turn);
+  if (is_suspect(*paper, visibility.is_steady(), state.course.driven > 0)) return false;
+  if (!step.adaptive && energy_->may_be_strained(*paper, report_.balances[0])) return false;
+  state.course.visibility = visibility;
+  return true;
 }
 
-Outcome Correction::solve(const Step& step, void* user_data) {
-  if (!step.constrained) return attempt(step, user_data);
-  const Outcome outcome = attempt(step, user_data);
-  if (!outcome.moves()) return outcome;
-  N_Vector y = step.vectors[scheme_->size()];
-  N_Vector moved = sign_room(y);
-  apply(step, outcome, moved);
-  if (!changes_a_sign(y, moved)) return outcome;
-  Step barred = step;
-  barred.barred = true;
-  return for_constraints(attempt(barred, user_data));
-}
-
-void Correction::start_at(real t, N_Vector y) {
-  ends_->start_at(t, y);
-  kept_.last_step.reset();
-}
-
-Outcome Correction::attempt_end(const Step& step, N_Vector y, void* user_data) {
-  Outcome outcome = ends_->correct(step, y, user_data, kept_, pending_);
-  // As in writing_off().
-  if (outcome.kind == Choice::skipped && tally_.gave_up()) {
-    const Ledger ledger = kept_.ledger;
-    kept_.ledger.restart();
-    outcome = ends_->correct(step, y, user_data, kept_, pending_);
-    if (outcome.kind == Choice::skipped) kept_.ledger = ledger;
-  }
-  if (outcome.restarted) end_skip_run();
-  pending_.statistics = kept_.statistics;
-  return outcome;
-}
-
-Outcome Correction::correct_end(const Step& step, N_Vector y, void* user_data) {
-  check_targets();
-  if (!step.constrained) return attempt_end(step, y, user_data);
-  N_Vector uncorrected = sign_room(y);
-  N_VScale(1, y, uncorrected);
-  const Outcome outcome = attempt_end(step, y, user_data);
-  if (!outcome.moves() || !changes_a_sign(uncorrected, y)) return outcome;
-  N_VScale(1, uncorrected, y);
-  Step barred = step;
-  barred.barred = true;
-  return for_constraints(attempt_end(barred, y, user_data));
-}
-
-void Correction::apply(const Step& step, const Outcome& outcome, N_Vector out) {
-  if (outcome.state != nullptr) {
-    if (outcome.state != out) space_.combine(out, outcome.state);
+[[gnu::flatten]] void Correction::correct_energy(const Step& step, State& state) {
+  Course& course = state.course;
+  StageEnergy& energy = *energy_;
+  quantity_ = &energy;
+  if (settings_.method == RFRK_NONE) {
+    // The sums only serve to check the values, and the state needs that once.
+    energy.sum(step, course.age++ == 0 || step.may_jump);
+    report_.action = Action::idle;
+    report_.measured = false;
     return;
   }
-  const real along_b = step.at_end ? 0 : step.h;
-  Terms terms;
-  if (outcome.along != nullptr) {
-    for (int j = 0; j < scheme_->size(); ++j) {
-      terms.add(along_b * scheme_->b()[j] + outcome.along[j], step.vectors[j]);
+  const bool observes = settings_.method == RFRK_OBSERVE;
+  const bool sums_first = observes || !(course.suspect || settings_.along_gradients);
+  if (sums_first) {
+    // Most steps need only the size of the energy, to tell what round-off is.
+    const bool probes = settings_.guards() && course.age % kProbePeriod == 0;
+    energy.sum(step, probes || step.may_jump || settings_.conservative || !state.ledger.started() ||
+                         observes || step.is_last || trace_.is_on() || monitor_.gave_up() ||
+                         4 * course.travelled * course.travelled >= state.ledger[0].value);
+    energy.strike(step, state, report_);
+    const Maybe<PaperMove> paper = observes ? std::nullopt : energy.offer(step, state, report_);
+    if (observes || is_ordinary(step, paper, state)) {
+      report_.action = observes ? Action::observed : Action::corrected;
+      if (!observes) {
+        report_.way = Way::weights;
+        report_.epsilon = *energy.StageEnergy::propose(Way::weights, course.loan, report_)->x;
+        if (step.at_end) energy.StageEnergy::write(Way::weights, step.vectors[scheme_->size()]);
+      }
+      if (settings_.conservative) check_pinned(state);
+      close(nullptr, state);
+      course.travelled += energy.travelled(report_);
+      state.unbooked = !energy.has_state();
+      return;
     }
+  }
+  const Directions& directions = energy.survey(step, sums_first, report_);
+  energy.strike(step, state, report_);
+  if (settings_.conservative) check_pinned(state);
+  decide(step, directions, energy.offer(step, state, report_), step.vectors[scheme_->size()], state);
+  course.travelled = energy.travelled(report_);
+}
+
+void Correction::correct_functionals(const Step& step, void* user_data, State& state) {
+  quantity_ = functionals_.get();
+  const bool checks = is_due(state.statistics.steps, kCheckPeriod);
+  const Directions* directions =
+      functionals_->strike(step, user_data, checks || state.leaking, state, report_);
+  N_Vector y = step.vectors[scheme_->size()];
+  if (directions == nullptr) {
+    report_.action = settings_.corrects() ? Action::skipped : Action::observed;
+    report_.obstacle = Obstacle::domain;
+    close(nullptr, state);
   } else {
-    const real along_k = outcome.factor ? 0 : step.h * outcome.epsilon;
-    space_.backend().weigh(*scheme_, step.vectors, along_b, along_k, terms);
+    if (checks && settings_.pinned()) check_pinned(state);
+    if (checks) quantity_->check(report_);
+    const bool offers = settings_.entropy && report_.defined;
+    decide(step, *directions, offers ? Maybe(functionals_->offer(report_)) : std::nullopt, y, state);
   }
-  N_Vector state = step.vectors[scheme_->size()];
-  if (terms.size() > 0 || out != state) space_.combine(out, state, terms);
-  if (outcome.factor) N_VScale(*outcome.factor, out, out);
+  if (settings_.method != RFRK_OBSERVE || step.at_end) return;
+  // The result has the bits of a run without a correction only if it is summed in the same way.
+  energy_->sum(step, false);
+  quantity_ = energy_.get();
 }
 
-void Correction::restart() {
-  for (Books* books : {&kept_, &pending_}) {
-    books->ledger.resize(settings_.quantities());
-    books->ledger.restart();
-    books->suspicion = Suspicion();
+const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_data) {
+  settings_.check_targets();
+  static_cast<StepFacts&>(report_) = {step.t, step.h, step.adaptive};
+  if (settings_.rate != nullptr) meter_.ask(step, y, user_data);
+  // A replaced start is entered in the kept state, whatever becomes of the step.
+  const Directions* directions = ends_->measure(step, y, user_data, *kept_, report_);
+  State& state = *pending_ = *kept_;
+  if (std::exchange(bindings_, ends_->bindings()) != ends_->bindings()) meter_.release();
+  if (directions == nullptr) {
+    report_.action = Action::idle;
+    report_.blind = true;
+    return report_;
   }
-  if (ends_) ends_->restart();
-  tally_.restart();
-}
-
-void Correction::clear_statistics() {
-  space_.clear_reductions();
-  kept_.statistics = pending_.statistics = Statistics();
-  work_ = FunctionalWork();
-  tally_.clear();
-}
-
-bool Correction::trusts_stages() const {
-  return settings_.method != RFRK_NONE && !settings_.held();
-}
-
-void Correction::report(Report& report) const {
-  constexpr std::array<const char*, 4> kMethods = {"relaxation-free", "relaxation", "IDT", "none"};
-  const Statistics& statistics = kept_.statistics;
-  report.add("Correction method", kMethods[settings_.method]);
-  report.add("Conserved", settings_.entropy   ? "entropy"
-                          : has_functionals() ? "invariants"
-                                              : "energy");
-  report.add("Vector path", space_.tuned() ? "tuned" : "portable");
-  if (space_.tuned()) report.add("Kernels", space_.path_name());
-  const bool off = settings_.method == RFRK_NONE;
-  const long uncorrected = statistics.skipped + statistics.left_alone;
-  report.add("Corrected steps", off ? 0 : statistics.steps - uncorrected);
-  report.add("Skipped steps", statistics.skipped);
-  report.add("Most skipped in a row", statistics.most_in_a_row);
-  report.add("Uncorrected outputs", tally_.uncorrected_outputs());
-  report.add("Last epsilon", statistics.last_epsilon);
-  report.add("Largest |epsilon|", statistics.largest_epsilon);
-  if (has_functionals()) {
-    report.add("Functional evals", work_.values);
-    report.add("Gradient evals", work_.gradients);
-    report.add("Newton iterations", work_.iterations);
+  quantity_ = &ends_->quantity();
+  report_.turn = directions->turn();
+  meter_.measure(step, *directions->ends, *quantity_, user_data, state, report_);
+  for (int i = 0; i < state.ledger.size(); ++i) {
+    Balance& balance = report_.balances[i];
+    balance.lagging = step.h * state.ledger[i].drift;
+    state.ledger.aim(i, balance, balance.held);
   }
-  report.add("Redirected steps", statistics.redirected);
-  report.add("Steps left alone", statistics.left_alone);
-  report.add("Reductions", space_.reductions());
+  if (settings_.pinned() && !state.rates[0].history.empty()) check_pinned(state);
+  if (settings_.method != RFRK_NONE && is_due(state.statistics.steps, kCheckPeriod)) {
+    quantity_->check(report_);
+  }
+  decide(step, *directions, std::nullopt, y, state);
+  return report_;
+}
+
+/// Tells a change that the problem makes in a pinned quantity from one that a state's error does.
+void Correction::check_pinned(State& state) {
+  for (int i = 0; i < state.ledger.size() && !state.leaking && report_.defined; ++i) {
+    const Balance& balance = report_.balances[i];
+    real& largest = state.ledger[i].largest_defect;
+    largest = std::max(settings_.ends_only() ? kFading * largest : largest,
+                       std::abs(balance.defect) + balance.uncertainty);
+    if (!is_leak(balance.physics, largest, state.course.age, balance.noise)) continue;
+    state.leaking = true;
+    report_.finding = {Finding::Kind::cancelled, i, balance.physics, state.ledger[i].held};
+  }
+}
+
+// ---- Choose ----
+
+/// Rule 3. Returns whether the step is like one of a growing mode, and whether its own chord shows
+/// that there is no blind spot near.
+bool Correction::judge_curvature(const Directions& directions, bool& steady, const State& state) {
+  steady = directions.earlier != nullptr && report_.defined;
+  bool strained = false;
+  for (int i = 0; i < state.ledger.size() && directions.earlier != nullptr && report_.defined; ++i) {
+    const Balance& balance = report_.balances[i];
+    const bool gains = std::abs(balance.defect) > kNoise * balance.noise;
+    if (!gains && !state.course.visibility.is_young()) continue;
+    const Chord chord = quantity_->chord(i, balance);
+    // The slope at a step's start is half a step behind it, and the step before a whole one.
+    const real lag = settings_.ends_only() ? directions.turn() : directions.turn() / 2;
+    steady = steady && (!gains || chord.is_steady(lag));
+    // A mode that only grows along itself shows in a gain that a rate of loss cannot explain.
+    const bool reversed = settings_.rate != nullptr && balance.physics * chord.square < 0 &&
+                          std::abs(balance.defect) > std::abs(chord.square);
+    if (!gains || !(chord.turns() || reversed)) continue;
+    report_.turned = true;
+    strained = strained || gains_like_a_mode(chord.square, balance.defect, balance.noise);
+  }
+  return strained;
+}
+
+/// Rule 1 from stages, whose physics is a quadrature of unknown accuracy: where it rivals the
+/// defect, only a move that is not suspect is made.
+void Correction::weigh_stages(const Directions& directions, const Maybe<PaperMove>& paper,
+                              Facts& facts, State& state) {
+  const Balance& balance = report_.balances[0];
+  const real gross = settings_.pinned() ? 0 : balance.gains + balance.losses;
+  facts.held = !is_physics(gross, balance.defect, balance.noise);
+  facts.known = facts.held || !facts.suspect;
+  const real visible = report_.visibility * balance.gradient;
+  facts.near_shortest = paper && paper->length * visible <= 2 * std::abs(balance.excess);
+  if (!facts.suspect) return;
+  // An error test keeps a stiff mode small, and its gains must not be taken out of the others.
+  const bool only_loses = !is_physics(balance.gains, 0, balance.noise);
+  const bool reversed = only_loses && balance.physics + balance.defect > kNoise * balance.noise;
+  facts.known = facts.known || (reversed && !report_.turned && !report_.adaptive);
+  if (gross > kStrongPhysics * visible * directions.step) state.course.driven = kRatePeriod;
+}
+
+Facts Correction::gather(const Directions& directions, const Maybe<PaperMove>& paper,
+                         State& state) {
+  Course& course = state.course;
+  const bool from_ends = settings_.ends_only();
+  const bool guards = from_ends || settings_.guards();
+  Facts facts;
+  facts.along_gradients = settings_.along_gradients;
+  facts.has_weights = !from_ends && settings_.invariants() == 0 && !facts.along_gradients;
+  facts.may_borrow = guards && (from_ends || has_functionals());
+  facts.owes = course.loan.steps > 0;
+  facts.held = true;
+  if (!report_.defined) {
+    facts.seen = true;
+    facts.may_borrow = facts.owes = false;
+    return facts;
+  }
+  bool steady = false;
+  report_.strained = judge_curvature(directions, steady, state) && guards && !report_.adaptive;
+
+  // The energy from stages has no loans, so it only needs to know of the paper's move.
+  const bool tracks_paper = !from_ends && !has_functionals();
+  const real visibility = !tracks_paper ? report_.visibility : paper ? paper->visibility : 0;
+  const bool young = course.visibility.is_young();
+  if (directions.complete) course.visibility.note(visibility, directions.turn());
+  steady = directions.complete && !course.visibility.has_jumped() && (steady || !young);
+  facts.seen = !facts.may_borrow || (report_.visibility >= kVisible && directions.spans(state.ledger.size())) || steady ||
+               (directions.earlier == nullptr && !has_functionals() && report_.balances[0].held);
+
+  const real excess = excess_of(report_);
+  const bool in_span = facts.seen && !facts.along_gradients;
+  facts.round_off = is_round_off(excess, in_span ? report_.visibility : 1);
+  facts.noisy = defect_of(report_) <= kNoise && excess <= jump_level(1) &&
+                !(tracks_paper && energy_->leaks());
+  if (from_ends) {
+    for (const Balance& balance : report_.balances) {
+      facts.held = facts.held && balance.held;
+      facts.known = facts.known && (balance.held || is_known(balance.excess, balance.uncertainty));
+    }
+  } else if (settings_.invariants() == 0) {
+    steady = steady && (tracks_paper || (paper && 2 * paper->visibility >= visibility));
+    PaperMove usual = paper.value_or(PaperMove());
+    if (facts.along_gradients) usual = {usual.length * usual.visibility, 1, 0, usual.step, usual.strength};
+    facts.suspect = guards && (!paper || report_.strained || is_suspect(usual, steady, course.driven > 0));
+    weigh_stages(directions, paper, facts, state);
+    if (!guards) facts.held = true;
+    if (!guards && facts.has_weights) facts.round_off = true;
+  }
+  return facts;
+}
+
+Bounds Correction::bounds_of(const Directions& directions, const State& state) const {
+  Bounds bounds;
+  bounds.step = directions.step;
+  bounds.bend = directions.bend;
+  bounds.earlier = state.course.speed * std::abs(report_.h);
+  bounds.share = std::min(real(1), defect_of(report_) / (excess_of(report_) + kTiny));
+  bounds.waited = state.runs.skipped;
+  bounds.any_debt = state.ledger.targeted() || (settings_.ends_only() && !report_.balances[0].held);
+  bounds.verified = report_.measured && !state.leaking;
+  bounds.tangent = directions.earlier == nullptr && report_.visibility < kVisible;
+  return bounds;
+}
+
+/// Takes the first candidate that the policy admits.
+void Correction::choose(const Directions& directions, const Maybe<PaperMove>& paper, Facts facts,
+                        State& state) {
+  const Plan plan = plan_for(facts);
+  const Bounds bounds = bounds_of(directions, state);
+  for (const Way way : plan.ways) {
+    if (way == Way::none) break;
+    const Maybe<Candidate> found = quantity_->propose(way, state.course.loan, report_);
+    const bool has_better = facts.may_borrow && facts.held && way != Way::gradients;
+    if (!found || (found->rough && has_better && way != Way::weights)) continue;
+    if (report_.defined && !admits(way, found->length, bounds)) {
+      report_.obstacle = Obstacle::too_long;
+      continue;
+    }
+    const bool is_loan = way == Way::gradients && !facts.along_gradients && linear_.empty();
+    report_.way = way;
+    report_.action = is_loan && found->length > 0               ? Action::borrowed
+                     : facts.has_weights && way != Way::weights ? Action::redirected
+                                                                : Action::corrected;
+    const bool by_weights = !settings_.ends_only() && way != Way::gradients;
+    report_.epsilon = way == Way::weights ? *found->x
+                      : !by_weights       ? found->length / (directions.step + kTiny)
+                      : functionals_      ? functionals_->slopes().weight_change(found->x)
+                                          : energy_->slopes().weight_change(found->x);
+    return;
+  }
+  report_.action = facts.known && facts.round_off && facts.noisy ? Action::idle : plan.otherwise;
+  if (!report_.defined) report_.obstacle = Obstacle::domain;
+  if (!facts.has_weights || facts.suspect || !settings_.guards()) return;
+  // The paper's move looked sound, but has no root.
+  facts.suspect = true;
+  if (report_.defined) weigh_stages(directions, paper, facts, state);
+  choose(directions, paper, facts, state);
+}
+
+[[gnu::noinline]] void Correction::decide(const Step& step, const Directions& directions,
+                                          const Maybe<PaperMove>& paper, N_Vector y, State& state) {
+  Course& course = state.course;
+  if (!settings_.corrects()) {
+    report_.action = settings_.method == RFRK_NONE ? Action::idle : Action::observed;
+    if (step.at_end) quantity_->write(Way::none, y);
+    return close(&directions, state);
+  }
+  if (!linear_.empty() && is_due(course.age, kCheckPeriod) && linear_.drop_misfits(y)) {
+    report_.finding.kind = Finding::Kind::linear_invariants_dropped;
+  }
+  Facts facts = gather(directions, paper, state);
+  Balance& first = report_.balances[0];
+  if (!report_.measured && !settings_.pinned() && report_.defined && facts.held) {
+    // Nothing tells the physics but the size of the change. Once may be a replaced state.
+    Bounds bounds = bounds_of(directions, state);
+    bounds.share = 1;
+    const real own = std::abs(first.defect) / (first.gradient + kTiny);
+    const bool explained = facts.noisy || report_.turned || explains(Way::gradients, own, bounds);
+    course.unexplained = explained ? 0 : course.unexplained + 1;
+    course.unfollowable = course.unexplained > 1;
+    if (course.unfollowable) facts.known = first.held = first.carries = false;
+  }
+  choose(directions, paper, facts, state);
+
+  // What an unstable run has piled up may be more than any step can take back. Once that has been
+  // reported, it must not block the way on with a smaller step.
+  if (report_.action == Action::skipped && monitor_.gave_up() && !state.ledger.targeted() &&
+      report_.defined && write_off(step, state)) {
+    const Maybe<PaperMove> again = quantity_ == energy_.get() ? energy_->offer(step, state, report_) : paper;
+    choose(directions, again, facts, state);
+    if (report_.action == Action::skipped) state.ledger = kept_->ledger;
+  }
+  apply(step, y, facts);
+
+  // A step that is left alone hides nothing, but a mode that keeps growing is still worth a word.
+  if (report_.strained && report_.action == Action::left_alone) {
+    const real defect = std::abs(first.defect);
+    report_.strained = defect > std::abs(first.physics) && defect > kGrowth * course.last_defect &&
+                       (!settings_.ends_only() || settings_.rate != nullptr);
+  }
+  course.last_defect = std::abs(first.defect);
+  course.suspect = facts.suspect;
+  close(&directions, state);
+}
+
+/// Makes the step's start the new one. Returns whether there was a debt.
+bool Correction::write_off(const Step& step, State& state) {
+  bool owed = false;
+  for (int i = 0; i < state.ledger.size(); ++i) {
+    Account& account = state.ledger[i];
+    owed = owed || account.held != account.value;
+    account.held = account.value;
+    account.carried = 0;
+    Balance& balance = report_.balances[i];
+    if (quantity_ == energy_.get()) {
+      energy_->strike(step, state, report_);
+    } else {
+      state.ledger.aim(i, balance, settings_.ends_only() ? balance.held : settings_.pinned());
+    }
+  }
+  return owed;
+}
+
+// ---- Apply and commit ----
+
+/// Moves a state that is the step's end in place, unless that changes a constrained sign.
+void Correction::apply(const Step& step, N_Vector y, const Facts& facts) {
+  if (!step.at_end) return;
+  if (!step.constrained || !report_.moves()) return quantity_->write(report_.way, y);
+  if (sign_room_.get() == nullptr || space_.traits().hides_size() ||
+      space_.on_any_rank(y, !(shape_of(sign_room_.get()) == shape_of(y)))) {
+    sign_room_ = OwnedVector::clone(y);
+  }
+  N_Vector before = sign_room_.get();
+  N_VScale(1, y, before);
+  quantity_->write(report_.way, y);
+  // ARKODE does not tell which entries it constrains, and has this operation if it constrains any.
+  const bool changes = y->ops->nvminquotient != nullptr && N_VMinQuotient(before, y) <= 0;
+  if (!(space_.traits().reduces ? changes : space_.on_any_rank(y, changes))) return;
+  N_VScale(1, before, y);
+  quantity_->write(report_.way = Way::none, y);
+  report_.epsilon = 0;
+  report_.obstacle = Obstacle::signs;
+  report_.action = !facts.held ? Action::left_alone : facts.noisy ? Action::idle : Action::skipped;
+}
+
+/// Enters the step in the state.
+void Correction::close(const Directions* directions, State& state) {
+  Course& course = state.course;
+  const bool moved = report_.way != Way::none;
+  const bool from_ends = settings_.ends_only();
+  if (moved) quantity_->take(report_, course.loan);
+  state.stale = !moved && std::isnan(report_.balances[0].value);
+  for (int i = 0; i < state.ledger.size(); ++i) {
+    Balance& balance = report_.balances[i];
+    state.ledger[i].drift = balance.tangent / report_.h;
+    balance.settle(report_.action, moved, state.ledger[i].value, state.ledger[i].carried, from_ends);
+    const bool anchored = settings_.corrects() && (from_ends ? balance.held : settings_.pinned());
+    state.ledger.close(i, balance, anchored);
+  }
+  if (report_.action == Action::skipped) {
+    const Balance& first = report_.balances[0];
+    report_.physical = !settings_.pinned() && is_physics(first.physics, first.defect, 0);
+  }
+  ++course.age;
+  course.driven = std::max(course.driven - 1, 0);
+  state.unbooked = false;
+  if (directions == nullptr) return;
+  if (moved) course.speed = std::max(course.speed, directions->step / std::abs(report_.h));
+  Loan& loan = course.loan;
+  if (report_.way == Way::repaying) loan = Loan();
+  if (report_.action == Action::borrowed) loan.size += excess_of(report_);
+  if (report_.action != Action::borrowed && loan.steps == 0) {
+    loan.scaling = 0;
+    return;
+  }
+  ++loan.steps;
+  loan.turned += directions->turn();
+}
+
+void Correction::follow(N_Vector y) {
+  ends_->follow(y);
+  pending_->recheck = true;
+}
+
+void Correction::judge(bool adaptive) {
+  // From 7.7 on the stage hook learns this only after the correction.
+  report_.adaptive = adaptive;
+  report_.strained = report_.strained && !adaptive;
+  monitor_.judge(report_, *pending_);
+}
+
+void Correction::commit(real end) {
+  const bool owed = kept_->course.loan.steps > 0;
+  std::swap(kept_, pending_);
+  kept_->time = end;
+  kept_->last_step = report_.h;
+  if (ends_) {
+    ends_->commit(report_, owed, *kept_);
+  } else if (functionals_) {
+    functionals_->commit(report_, owed);
+  }
+  if (trace_.is_on() && space_.traits().root && !trace_.write(report_, *kept_)) {
+    monitor_.warn_of_trace();
+  }
 }
 
 }  // namespace rfrk::detail

@@ -1,147 +1,165 @@
-// The one correction behind all front ends: its settings, its memory and its statistics.
+// The one correction behind all front ends. A step goes
+//     measure -> target -> candidates -> choose -> apply -> commit
+// on a copy of the State, so until commit() nothing of it is remembered.
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "correction/end_step.hpp"
-#include "correction/energy.hpp"
-#include "correction/functional_step.hpp"
-#include "correction/output.hpp"
-#include "correction/tally.hpp"
-#include "support/error.hpp"
+#include "correction/output_mover.hpp"
+#include "correction/policy/choice.hpp"
+#include "correction/quantity/stage_energy.hpp"
+#include "correction/quantity/stage_functionals.hpp"
+#include "correction/report/monitor.hpp"
+#include "correction/report/trace.hpp"
+#include "correction/target/rate_meter.hpp"
 #include "support/report.hpp"
 
 namespace rfrk::detail {
 
-/// A step goes: prepare(), solve() and apply(), or else correct_end(); then judge() and commit().
-/// Until commit(), nothing of it is remembered.
 class Correction {
  public:
   /// `like` may be null for the step hook.
   Correction(N_Vector like, Source source);
 
-  // ---- Settings ----
-  void set_method(RFRKMethod method);
-  void set_multipliers(int stages, const real* k);
+  // ---- Set-up: correction_setup.cpp ----
+
+  /// Has `edit` change a copy of the settings, and adopts that unless it is refused.
+  template <class Edit>
+  void change(Edit edit) {
+    Settings next = settings_;
+    edit(next);
+    adopt(std::move(next));
+  }
   void set_dot_product(RFRKDotProdFn dot, void* data);
   void set_local_dot_product(RFRKDotProdFn local, RFRKSumFn sum, void* data);
   void set_weights(N_Vector weights);
-  void set_conservative(bool enabled);
-  void set_max_skipped(int in_a_row);
-  void set_entropy(Functional entropy);
-  void add_invariant(Functional invariant);
-  void set_table(Table table);
-  void set_safeguard(bool enabled);
-  void set_directions(bool along_gradients);
-  void set_targets(int count, const real* values);
-  void set_rate(RFRKRateFn rate);
+  void add_linear_invariant(N_Vector w) { linear_.add(w); }
+  void set_trace_file(std::FILE* file) { trace_.set_file(file); }
 
-  /// Fails if the present settings are among those refused; later ones are checked too.
-  void set_refusals(const Refusals& refusals);
-
-  // ---- Steps ----
-  const Scheme& prepare(N_Vector like);
-  Outcome solve(const Step& step, void* user_data);
-
-  /// Writes the corrected state. `out` may be the step's state.
-  void apply(const Step& step, const Outcome& outcome, N_Vector out);
+  /// Forgets the held values and the carried defects.
+  void restart();
+  void end_skip_run() { kept_->runs = Runs(); }
+  void clear_statistics();
 
   /// For a front end that sees only step ends: the next step starts at t from y. If y is null, the
   /// step's Origin has to tell. This is no restart().
   void start_at(real t, N_Vector y);
 
-  /// Moves y, the end of a step, in place.
-  Outcome correct_end(const Step& step, N_Vector y, void* user_data);
+  /// For a front end that sees stages, before each step.
+  const Scheme& prepare(N_Vector like);
 
-  /// The state from which that step starts.
-  [[nodiscard]] N_Vector last_end() const { return ends_->trail().last(); }
+  // ---- Steps: correction.cpp ----
+
+  /// Corrects a step from its stages. If its state is the table's own result, that moves in place.
+  const StepReport& correct(const Step& step, void* user_data);
+
+  /// Otherwise this writes the corrected state. `out` may be the step's state.
+  void write(N_Vector out) { quantity_->write(report_.way, out); }
+
+  /// Corrects y, the end of a step, in place.
+  const StepReport& correct_end(Step& step, N_Vector y, void* user_data);
 
   /// Between correct_end() and commit(): the application has changed the corrected state to y.
-  void follow(N_Vector y) { ends_->follow(y); }
+  void follow(N_Vector y);
 
-  /// Applies the skip rule to an outcome, and counts it.
-  void judge(const Outcome& outcome, const Step& step) {
-    tally_.judge(outcome, step, pending_.statistics);
-    pending_.last_step = {step.t, step.h};
-  }
-  void commit() {
-    kept_ = pending_;
-    if (ends_) ends_->commit();
-  }
+  /// Counts the step, or fails. `adaptive` may be news.
+  void judge(bool adaptive);
+
+  /// The step stands, and has ended at this time.
+  void commit(real end);
 
   /// In place of judge() and commit(), for a step that only serves as output.
-  void judge_output(const Outcome& outcome, const Step& step) {
-    tally_.judge_output(outcome, step);
-  }
+  void judge_side_step() { monitor_.judge_side_step(report_); }
+
+  // ---- Beside the steps: correction_results.cpp ----
 
   /// Moves y, at a time within the last step, onto the held values. A front end that has that
-  /// step's slopes passes them.
-  void correct_output(real t, N_Vector y, const N_Vector* slopes, int count, void* user_data);
+  /// step's slopes passes them. If it cannot, it fails, or else with `lenient` it warns.
+  void correct_output(real t, N_Vector y, const N_Vector* slopes, int count, void* user_data,
+                      bool lenient = false);
+
+  /// y is a root in the last step. A move could take it back across, so it stays as it is, and a
+  /// start from it takes the interpolant's error back instead.
+  void note_root(N_Vector y, void* user_data);
 
   /// The values that are held. `state` is where the next step starts, or null if that is unknown.
   std::vector<real> held_values(N_Vector state, void* user_data);
 
-  /// Forgets the pinned value and the carried defect.
-  void restart();
-  void end_skip_run() { kept_.statistics.in_a_row = 0; }
-  void clear_statistics();
+  /// RFRKStep reads its state only now and then. This enters the physics since. Collective.
+  void complete_budget(N_Vector state);
+
+  /// With that physics, if `state` is not null. NaN where it was not measured.
+  Account account(int i, N_Vector state);
+  void report(Report& report, N_Vector state);
 
   // ---- Facts ----
   Space& space() { return space_; }
   FailureLog& log() { return log_; }
-  [[nodiscard]] const std::optional<Table>& table() const { return table_; }
-  [[nodiscard]] std::vector<real> multipliers() const;
-  [[nodiscard]] RFRKMethod method() const { return settings_.method; }
-  [[nodiscard]] const Statistics& statistics() const { return kept_.statistics; }
-  [[nodiscard]] bool holds_values() const { return settings_.held() && method() != RFRK_NONE; }
-  [[nodiscard]] int quantities() const { return settings_.quantities(); }
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const Statistics& statistics() const { return kept_->statistics; }
   [[nodiscard]] bool has_functionals() const { return !settings_.functionals.empty(); }
 
-  /// The corrector that wants the entropy's rate at each stage, if prepare() has made one.
-  FunctionalStep* rate_taker() {
-    return functionals_ && functionals_->needs_rates() ? functionals_.get() : nullptr;
-  }
+  /// Whether outputs have values to be moved onto.
+  [[nodiscard]] bool holds_values() const;
+
+  /// The state from which the next step end is reached.
+  [[nodiscard]] N_Vector last_end() const { return ends_->trail().last(); }
+
+  /// Whoever wants the entropy's rate at each stage, if prepare() has made one.
+  StageFunctionals* rate_taker() { return settings_.pinned() ? nullptr : functionals_.get(); }
 
   /// Whether the correction relies on the stage states being those of the table.
-  [[nodiscard]] bool trusts_stages() const;
-  void report(Report& report) const;
+  [[nodiscard]] bool trusts_stages() const { return settings_.corrects() && !settings_.pinned(); }
 
  private:
-  struct Books : Memory {
-    Statistics statistics;
-    std::optional<std::pair<real, real>> last_step;  ///< t and h, if there was one since the start
-  };
-
-  void check(const Settings& settings, const Refusals& refusals) const;
-  void check_invariants_fit(const Settings& settings) const;
-  void adopt(Settings settings);
+  void adopt(Settings next);
+  void follow_product(bool had_metric);
   void invalidate();
-  void check_targets() const;
-  [[nodiscard]] bool own_vectors() const { return settings_.source == Source::own_stages; }
-  template <class Attempt>
-  Outcome writing_off(Attempt attempt);
-  Outcome attempt(const Step& step, void* user_data);
-  Outcome attempt_end(const Step& step, N_Vector y, void* user_data);
-  N_Vector sign_room(N_Vector like);
+  void clear_books();
+  OutputMover& outputs();
+  [[nodiscard]] bool owns_vectors() const { return settings_.source == Source::own_stages; }
+
+  State& begin(const Step& step);
+  bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper, State& state);
+  void correct_energy(const Step& step, State& state);
+  void correct_functionals(const Step& step, void* user_data, State& state);
+  void check_pinned(State& state);
+  void decide(const Step& step, const Directions& directions, const Maybe<PaperMove>& paper,
+              N_Vector y, State& state);
+  bool judge_curvature(const Directions& directions, bool& steady, const State& state);
+  Facts gather(const Directions& directions, const Maybe<PaperMove>& paper, State& state);
+  void weigh_stages(const Directions& directions, const Maybe<PaperMove>& paper, Facts& facts,
+                    State& state);
+  [[nodiscard]] Bounds bounds_of(const Directions& directions, const State& state) const;
+  void choose(const Directions& directions, const Maybe<PaperMove>& paper, Facts facts,
+              State& state);
+  bool write_off(const Step& step, State& state);
+  void apply(const Step& step, N_Vector y, const Facts& facts);
+  void close(const Directions* directions, State& state);
 
   Space space_;
   FailureLog log_;
   Settings settings_;
-  Refusals refusals_;
-  Tally tally_{settings_, space_, log_};
-  std::optional<Table> table_;
+  LinearInvariants linear_{space_};
+  FunctionalWork work_;
+  Monitor monitor_{settings_, space_, log_};
+  Trace trace_;
+  RateMeter meter_{space_, settings_};
 
   std::unique_ptr<Scheme> scheme_;
-  std::unique_ptr<EnergyStep> energy_;
-  std::unique_ptr<FunctionalStep> functionals_;
-  std::unique_ptr<EndStep> ends_;
+  std::unique_ptr<StageEnergy> energy_;
+  std::unique_ptr<StageFunctionals> functionals_;
+  std::unique_ptr<StepEnds> ends_;
   std::unique_ptr<OutputMover> outputs_;
+  Quantity* quantity_ = nullptr;  ///< of the step under way
   OwnedVector sign_room_;
+  long bindings_ = 0;
 
-  Books kept_, pending_;
-  FunctionalWork work_;
+  std::array<State, 2> states_;
+  State* kept_ = states_.data();
+  State* pending_ = &states_[1];
+  StepReport report_;
 };
 
 }  // namespace rfrk::detail

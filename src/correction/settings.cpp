@@ -1,7 +1,8 @@
-// The correction's settings, and which of them go together.
-#include "correction/correction.hpp"
+#include "correction/settings.hpp"
+
 #include "method/multipliers.hpp"
 #include "method/named_tables.hpp"
+#include "support/error.hpp"
 
 namespace rfrk::detail {
 namespace {
@@ -10,49 +11,39 @@ void refuse_if(bool wanted, const char* what, const char* reason) {
   if (wanted && reason != nullptr) fail(ARK_ILL_INPUT, "%s is refused: %s", what, reason);
 }
 
-void check_source(const Settings& settings) {
-  const bool has_rate = settings.rate != nullptr;
-  if (!settings.ends_only()) {
-    return refuse_if(has_rate, "a rate",
-                     "RFRKStep and the stage hook read the problem's own change from the stages");
-  }
-  constexpr const char* kNoStages =
-      "a correction from step ends sees no stages; RFRKStep does, for an explicit table";
-  refuse_if(settings.method == RFRK_RELAXATION, "RFRK_RELAXATION", kNoStages);
-  refuse_if(settings.method == RFRK_IDT, "RFRK_IDT", kNoStages);
-  refuse_if(!settings.multipliers.empty(), "setting multipliers", kNoStages);
-  refuse_if(has_rate && settings.invariants() > 0, "a rate beside invariants",
+}  // namespace
+
+void Settings::check() const {
+  refuse_if(method == RFRK_RELAXATION, "RFRK_RELAXATION", refusals.relaxation);
+  refuse_if(conservative, "pinning with RFRKSetConservative", refusals.pinning);
+  refuse_if(invariants() > 0, "an invariant", refusals.invariants);
+  refuse_if(rate != nullptr && !ends_only(), "a rate",
+            "RFRKStep and the stage hook read the problem's own change from the stages");
+  const char* no_stages =
+      ends_only()
+          ? "a correction from step ends sees no stages; RFRKStep does, for an explicit table"
+          : nullptr;
+  refuse_if(method == RFRK_RELAXATION, "RFRK_RELAXATION", no_stages);
+  refuse_if(method == RFRK_IDT, "RFRK_IDT", no_stages);
+  refuse_if(!multipliers.empty(), "setting multipliers", no_stages);
+  refuse_if(rate != nullptr && invariants() > 0, "a rate beside invariants",
             "an invariant has none; a rate serves the energy, or an entropy from RFRKSetEntropyFn");
-  refuse_if(has_rate && (settings.conservative || !settings.targets.empty()),
+  refuse_if(rate != nullptr && (conservative || !targets.empty()),
             "a rate beside pinning or targets",
             "a value cannot be held and change; remove the rate with RFRKSetRateFn(rf, NULL), or "
             "the targets with RFRKSetTargets(rf, 0, NULL)");
-  refuse_if(!has_rate && !settings.conservative, "switching pinning off",
-            "a correction from step ends cannot see how the problem changes the quantity; tell it "
-            "with RFRKSetRateFn");
-}
-
-}  // namespace
-
-void Correction::check(const Settings& settings, const Refusals& refusals) const {
-  refuse_if(settings.method == RFRK_RELAXATION, "RFRK_RELAXATION", refusals.relaxation);
-  refuse_if(settings.conservative, "pinning with RFRKSetConservative", refusals.pinning);
-  refuse_if(settings.invariants() > 0, "an invariant", refusals.invariants);
-  check_source(settings);
-  refuse_if(settings.along_gradients && settings.relaxation(),
+  refuse_if(along_gradients && relaxation(),
             "RFRK_ALONG_GRADIENTS under RFRK_RELAXATION or RFRK_IDT",
             "those methods move along the step; use RFRK_RELAXATION_FREE");
-  if (settings.functionals.empty()) return;
-  refuse_if(settings.relaxation(), "an entropy or invariant under RFRK_RELAXATION or RFRK_IDT",
+  refuse_if(!functionals.empty() && relaxation(),
+            "an entropy or invariant under RFRK_RELAXATION or RFRK_IDT",
             "those methods serve the energy alone; use RFRK_RELAXATION_FREE");
-  refuse_if(space_.bound() && space_.traits().dot == nullptr && space_.traits().shape.global < 0,
-            "an entropy or invariant", "its gradient needs N_VDotProd, which the vector lacks");
 }
 
-void Correction::check_invariants_fit(const Settings& settings) const {
-  const int wanted = settings.invariants();
-  const int stages = table_ ? static_cast<int>(table_->used_stages().size()) : kMaxStages;
-  if (wanted < stages || settings.along_gradients) return;
+void Settings::check_invariants_fit() const {
+  const int wanted = invariants();
+  const int stages = table ? static_cast<int>(table->used_stages().size()) : kMaxStages;
+  if (wanted < stages || along_gradients) return;
   if (wanted >= kMaxStages) {
     fail(ARK_ILL_INPUT,
          "%d invariants are more than any slopes can reach; call "
@@ -66,168 +57,94 @@ void Correction::check_invariants_fit(const Settings& settings) const {
        wanted, wanted, stages, name != nullptr ? name : "a table of your own with enough stages");
 }
 
-void Correction::check_targets() const {
-  const auto count = static_cast<int>(settings_.targets.size());
+void Settings::check_targets() const {
+  const auto count = static_cast<int>(targets.size());
   if (count == 0 || count == quantities()) return;
   fail(ARK_ILL_INPUT, "there are %d targets for %d values to hold; call RFRKSetTargets again",
        count, quantities());
 }
 
-void Correction::invalidate() {
-  if (ends_) ends_->invalidate();
-  outputs_.reset();
-  functionals_.reset();
-  energy_.reset();
-  scheme_.reset();
+std::vector<real> Settings::k() const {
+  if (ends_only()) fail(ARK_ILL_INPUT, "a correction from step ends has no multipliers");
+  if (!table) fail(ARK_ILL_INPUT, "the hook has not seen an explicit Runge-Kutta table yet");
+  if (multipliers.empty()) return default_multipliers(*table);
+  check_multipliers_fit(multipliers, *table);
+  return multipliers;
 }
 
-void Correction::adopt(Settings settings) {
-  check(settings, refusals_);
-  settings_ = std::move(settings);
-  space_.set_metric_in_use(!has_functionals());
-  invalidate();
+void Settings::set_table(Table next) {
+  table = std::move(next);
+  ++tables;
 }
 
-void Correction::set_refusals(const Refusals& refusals) {
-  check(settings_, refusals);
-  refusals_ = refusals;
-}
-
-void Correction::set_table(Table table) {
-  table_ = std::move(table);
-  invalidate();
-}
-
-void Correction::set_method(RFRKMethod method) {
-  Settings next = settings_;
-  next.method = method;
-  const bool was_off = settings_.method == RFRK_NONE;
-  adopt(std::move(next));
-  if (was_off) restart();
-}
-
-void Correction::set_multipliers(int stages, const real* k) {
-  Settings next = settings_;
-  next.multipliers.clear();
-  if (k == nullptr && stages != 0) {
+void Settings::set_multipliers(int stages, const real* k) {
+  multipliers.clear();
+  if (k == nullptr) {
+    if (stages == 0) return;
     fail(ARK_ILL_INPUT, "the multipliers are NULL; to restore the default, pass 0 stages too");
   }
-  if (k != nullptr) {
-    if (stages < 2 || stages > kMaxStages) {
-      fail(ARK_ILL_INPUT, "multipliers for %d stages were given; a table has 2 to %d", stages,
-           kMaxStages);
-    }
-    next.multipliers.assign(k, k + stages);
-    check_multipliers(next.multipliers);
-    if (own_vectors() && table_) check_multipliers_fit(next.multipliers, *table_);
+  if (stages < 2 || stages > kMaxStages) {
+    fail(ARK_ILL_INPUT, "multipliers for %d stages were given; a table has 2 to %d", stages,
+         kMaxStages);
   }
-  adopt(std::move(next));
+  multipliers.assign(k, k + stages);
+  check_multipliers(multipliers);
+  if (source == Source::own_stages && table) check_multipliers_fit(multipliers, *table);
 }
 
-void Correction::set_dot_product(RFRKDotProdFn dot, void* data) {
-  space_.set_callback(dot, data);
-  if (!has_functionals()) restart();
+void Settings::set_conservative(bool enabled) {
+  if (enabled != conservative) targets.clear();
+  conservative = enabled;
+  expects_change = !enabled;
 }
 
-void Correction::set_weights(N_Vector weights) {
-  if (weights != nullptr && own_vectors()) {
-    check_vector(weights, "the weight vector");
-    if (!space_.fits_everywhere(weights, weights)) {
-      fail(ARK_ILL_INPUT, "the weights have another length or type than the state");
-    }
-  }
-  space_.set_weights(weights);
-  if (!has_functionals()) restart();
-}
-
-void Correction::set_local_dot_product(RFRKDotProdFn local, RFRKSumFn sum, void* data) {
-  space_.set_local_callback(local, sum, data);
-  if (!has_functionals()) restart();
-}
-
-void Correction::set_conservative(bool enabled) {
-  if (enabled == settings_.conservative) return;
-  Settings next = settings_;
-  next.conservative = enabled;
-  next.targets.clear();
-  const bool had_targets = !settings_.targets.empty();
-  adopt(std::move(next));
-  if (settings_.invariants() == 0 || had_targets) restart();
-}
-
-void Correction::set_safeguard(bool enabled) { settings_.safeguard = enabled; }
-
-void Correction::set_directions(bool along_gradients) {
-  Settings next = settings_;
-  next.along_gradients = along_gradients;
-  if (own_vectors() || next.invariants() >= kMaxStages) check_invariants_fit(next);
-  adopt(std::move(next));
-}
-
-void Correction::set_targets(int count, const real* values) {
+void Settings::set_targets(int count, const real* values) {
   if (values == nullptr && count != 0) {
     fail(ARK_ILL_INPUT, "the targets are NULL; to go without, pass a count of 0 too");
   }
-  if (values != nullptr && count != 0 && count != quantities()) {
+  if (count != 0 && count != quantities()) {
     fail(ARK_ILL_INPUT, "%d targets were given for %d values to hold; add the invariants first",
          count, quantities());
   }
   if (!all_finite(values, count)) fail(ARK_ILL_INPUT, "a target is not finite");
-  if (count == 0 && settings_.targets.empty()) return;
-  Settings next = settings_;
-  next.targets.assign(values, values + count);
-  next.conservative = true;
-  check(next, refusals_);
-  // New values alone change nothing that is prepared, so an event may set them at no cost.
-  if (settings_.conservative) {
-    settings_.targets = next.targets;
-  } else {
-    adopt(std::move(next));
-  }
-  restart();
+  targets.assign(values, values + count);
+  if (count == 0) return;
+  conservative = true;
+  ++aimings;
 }
 
-void Correction::set_rate(RFRKRateFn rate) {
-  if (rate == nullptr && settings_.rate == nullptr) return;
-  Settings next = settings_;
-  next.rate = rate;
-  next.conservative = rate == nullptr;
-  adopt(std::move(next));
-  restart();
+void Settings::set_rate(RFRKRateFn fn) {
+  rate = fn;
+  if (fn != nullptr) conservative = false;
 }
 
-void Correction::set_max_skipped(int in_a_row) {
+void Settings::set_skip_limit(int in_a_row) {
   if (in_a_row < 0) {
     fail(ARK_ILL_INPUT, "the limit on skipped steps is %d; it must not be negative", in_a_row);
   }
-  tally_.set_limit(in_a_row);
+  skip_limit = in_a_row;
 }
 
-void Correction::set_entropy(Functional entropy) {
-  if ((entropy.value == nullptr) != (entropy.gradient == nullptr)) {
+void Settings::set_entropy(Functional functional) {
+  if ((functional.value == nullptr) != (functional.gradient == nullptr)) {
     fail(ARK_ILL_INPUT, "one of the entropy and its gradient is NULL; give both, or neither");
   }
-  if (entropy.value == nullptr && !settings_.entropy) return;
-  refuse_if(settings_.invariants() > 0, "an entropy beside invariants",
+  if (functional.value == nullptr && !entropy) return;
+  refuse_if(invariants() > 0, "an entropy beside invariants",
             "the two do not mix; add a conserved entropy with RFRKAddInvariant");
-  Settings next = settings_;
-  next.entropy = entropy.value != nullptr;
-  next.functionals.assign(next.entropy ? 1 : 0, entropy);
-  adopt(std::move(next));
-  restart();
+  entropy = functional.value != nullptr;
+  functionals.assign(entropy ? 1 : 0, functional);
+  ++namings;
 }
 
-void Correction::add_invariant(Functional invariant) {
-  if (invariant.value == nullptr || invariant.gradient == nullptr) {
+void Settings::add_invariant(Functional functional) {
+  if (functional.value == nullptr || functional.gradient == nullptr) {
     fail(ARK_ILL_INPUT, "the invariant or its gradient is NULL");
   }
-  refuse_if(settings_.entropy, "an invariant beside an entropy",
+  refuse_if(entropy, "an invariant beside an entropy",
             "the two do not mix; add a conserved entropy with RFRKAddInvariant too");
-  Settings next = settings_;
-  next.functionals.push_back(invariant);
-  if (own_vectors() || next.invariants() >= kMaxStages) check_invariants_fit(next);
-  adopt(std::move(next));
-  restart();
+  functionals.push_back(functional);
+  ++namings;
 }
 
 }  // namespace rfrk::detail

@@ -1,10 +1,10 @@
-// What the application has asked for, and what a front end cannot honour.
+// What the application has asked for, and which of it goes together.
 #pragma once
 
 #include <optional>
 #include <vector>
 
-#include "support/real.hpp"
+#include "method/table.hpp"
 
 namespace rfrk::detail {
 
@@ -22,36 +22,69 @@ enum class Source {
   caller_ends   ///< RFRKCorrectStep: the same, from a caller who announces each new start
 };
 
-struct Settings {
-  Source source = Source::own_stages;
-  RFRKMethod method = RFRK_RELAXATION_FREE;
-  std::vector<real> multipliers;
-  bool conservative = false;
-  std::vector<Functional> functionals;
-  bool entropy = false;  ///< the one functional is an entropy, not an invariant
-  bool safeguard = true;
-  bool along_gradients = false;
-  std::vector<real> targets;
-  RFRKRateFn rate = nullptr;
-
-  [[nodiscard]] bool ends_only() const {
-    return source == Source::host_ends || source == Source::caller_ends;
-  }
-  [[nodiscard]] bool relaxation() const { return method == RFRK_RELAXATION || method == RFRK_IDT; }
-  [[nodiscard]] int invariants() const {
-    return entropy ? 0 : static_cast<int>(functionals.size());
-  }
-  [[nodiscard]] int quantities() const { return invariants() > 0 ? invariants() : 1; }
-
-  /// Whether the physics is known to be zero.
-  [[nodiscard]] bool held() const { return conservative || invariants() > 0; }
-};
-
 /// Why a front end cannot honour a setting; null where it can.
 struct Refusals {
   const char* relaxation = nullptr;
   const char* pinning = nullptr;
   const char* invariants = nullptr;
+};
+
+/// The setters check their own arguments, and check() the whole.
+struct Settings {
+  Source source = Source::own_stages;
+  Refusals refusals;
+  std::optional<Table> table;
+  RFRKMethod method = RFRK_RELAXATION_FREE;
+  std::vector<real> multipliers;
+  std::vector<Functional> functionals;
+  bool entropy = false;  ///< the one functional is an entropy, not an invariant
+  bool conservative = false;
+  bool expects_change = false;  ///< the application has said that the problem is not
+  bool safeguard = true;
+  bool along_gradients = false;
+  std::vector<real> targets;
+  RFRKRateFn rate = nullptr;
+  std::optional<int> skip_limit;
+
+  /// Counts of the calls that have named a quantity, given targets and set a table.
+  long namings = 0;
+  long aimings = 0;
+  long tables = 0;
+
+  void set_table(Table next);
+  void set_multipliers(int stages, const real* k);
+  void set_conservative(bool enabled);
+  void set_targets(int count, const real* values);
+  void set_rate(RFRKRateFn fn);
+  void set_skip_limit(int in_a_row);
+  void set_entropy(Functional functional);
+  void add_invariant(Functional functional);
+
+  void check() const;
+
+  /// These two can be put right until the next step.
+  void check_invariants_fit() const;
+  void check_targets() const;
+
+  /// The multipliers in use.
+  [[nodiscard]] std::vector<real> k() const;
+
+  [[nodiscard]] bool ends_only() const {
+    return source == Source::host_ends || source == Source::caller_ends;
+  }
+  [[nodiscard]] bool relaxation() const { return method == RFRK_RELAXATION || method == RFRK_IDT; }
+  [[nodiscard]] bool corrects() const { return method != RFRK_NONE && method != RFRK_OBSERVE; }
+  [[nodiscard]] bool guards() const { return safeguard && method == RFRK_RELAXATION_FREE; }
+  [[nodiscard]] int invariants() const {
+    return entropy ? 0 : static_cast<int>(functionals.size());
+  }
+  [[nodiscard]] int quantities() const { return invariants() > 0 ? invariants() : 1; }
+  [[nodiscard]] const char* kind() const {
+    return entropy ? "entropy" : functionals.empty() ? "energy" : "invariant";
+  }
+
+  /// Whether the application has declared the physics to be zero.
+  [[nodiscard]] bool pinned() const { return conservative || invariants() > 0; }
 };
 
 }  // namespace rfrk::detail

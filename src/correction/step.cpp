@@ -23,6 +23,11 @@ void raise_alarms(const Alarms& alarms, const Step& step) {
     fail(ARK_RHSFUNC_FAIL, "the right-hand side failed on some rank in the step from t = %g",
          shown(step.t));
   }
+  if (alarms.has(Alarm::rate_failed)) {
+    fail(RFRK_CALLBACK_FAIL,
+         "the rate callback failed, or its value is not finite, in the step from t = %g",
+         shown(step.t));
+  }
   if (alarms.has(Alarm::callback_failed)) {
     fail(RFRK_CALLBACK_FAIL, "the inner product callback failed in the step from t = %g",
          shown(step.t));

@@ -1,12 +1,8 @@
-// What a front end hands to the correction, and what it gets back.
+// What a front end hands to the correction.
 #pragma once
 
 #include <optional>
 
-#include "correction/choice.hpp"
-#include "correction/ledger.hpp"
-#include "correction/safeguard.hpp"
-#include "correction/suspicion.hpp"
 #include "vector/space.hpp"
 
 namespace rfrk::detail {
@@ -19,11 +15,25 @@ struct StageRate {
 
 struct Step;
 
-/// Where a front end that sees only step ends can look up the state that a step started from.
+/// What a front end that sees only step ends can find out besides. All ranks get the same answers,
+/// but for slope()'s code.
 class Origin {
  public:
-  /// Copies the start of the step that ended in y. Returns false, on all ranks, if it cannot.
-  virtual bool fetch(const Step& step, N_Vector y, N_Vector start) = 0;
+  /// Copies the start of the step that ended in y. Returns false if it cannot.
+  virtual bool fetch(const Step& /*step*/, N_Vector /*y*/, N_Vector /*start*/) { return false; }
+
+  /// Whether slope() may be called.
+  [[nodiscard]] virtual bool has_slope() const = 0;
+
+  /// The whole right-hand side. Returns 0, a positive code where it has no value, or a negative
+  /// one to end the run.
+  virtual int slope(real t, N_Vector y, N_Vector f) = 0;
+
+  /// Whether all ranks got a value from the last slope() at a step's end.
+  virtual void slope_served(bool /*served*/) {}
+
+  /// Without slope(): the integrator's own slope at the start of the step that ended in y, or null.
+  virtual N_Vector start_slope(N_Vector /*y*/) { return nullptr; }
 
  protected:
   ~Origin() = default;
@@ -42,14 +52,14 @@ struct Step {
   /// The application may have replaced the state since the last step.
   bool may_jump = false;
 
+  /// An outer integrator may replace the state after this step, so its value must be measured.
+  bool is_last = false;
+
   /// An error test chooses h, so the run cannot blow up.
   bool adaptive = false;
 
   /// The integrator keeps the signs of some entries, and so must the correction.
   bool constrained = false;
-
-  /// The move that was found would change a sign, so there is to be none.
-  bool barred = false;
 
   Origin* origin = nullptr;
 
@@ -64,72 +74,6 @@ struct Step {
 
   Alarms alarms;
 };
-
-enum class Blame {
-  stability,   ///< the step is too long
-  directions,  ///< they do not reach the invariants
-  physics,     ///< the problem changes what is held
-  constraints
-};
-
-/// A move was made, but step after step such moves would hide something.
-enum class Strain {
-  none,
-  growth,  ///< it takes back what looks like a growing mode's gain
-  gain,    ///< it is a sizeable part of the step, and takes back a gain
-  loss     ///< the same, for a loss
-};
-
-/// What the correction remembers from one step to the next.
-struct Memory {
-  Ledger ledger;
-  bool stale = false;  ///< the last step ended outside the domain, so the ledger's values are older
-  real travelled = 0;  ///< a bound on how far the state has moved since its energy was measured
-  Suspicion suspicion;
-};
-
-struct Outcome {
-  using Kind = Choice;
-
-  Choice kind = Choice::corrected;
-
-  /// The multiple of k that joins the weights. For another move, its size beside the step's.
-  real epsilon = 0;
-
-  /// The corrected state, if finding the correction has formed it already.
-  N_Vector state = nullptr;
-
-  /// The reason for a skip, as it fits into a message.
-  const char* cause = "no real correction";
-
-  /// In a skipped step: the problem itself changed the quantity by something like the defect.
-  bool physical = false;
-
-  /// What is probably behind a skip.
-  Blame blame = Blame::stability;
-
-  Strain strain = Strain::none;
-
-  /// The application had replaced the state before this step.
-  bool restarted = false;
-
-  /// The step had no known start, so its end is the new one.
-  bool blind = false;
-
-  /// Step after step has had to move along the gradients, in place of the increments.
-  bool off_course = false;
-
-  /// In the place of epsilon k: the multiples of the slopes to add, or a factor for the state.
-  const real* along = nullptr;
-  std::optional<real> factor = std::nullopt;
-
-  [[nodiscard]] bool moves() const {
-    return epsilon != 0 && (kind == Choice::corrected || kind == Choice::redirected);
-  }
-};
-
-inline constexpr const char* kNoMonotoneCorrection = "no real correction that keeps a loss a loss";
-inline constexpr const char* kOutsideDomain = "a state outside the functional's domain";
 
 /// Fails if any rank raised an alarm that ends the step.
 void raise_alarms(const Alarms& alarms, const Step& step);

@@ -1,0 +1,165 @@
+// What a change of the settings, or a new start, does to the correction.
+#include "correction/correction.hpp"
+
+namespace rfrk::detail {
+
+Correction::Correction(N_Vector like, Source source)
+    : space_(like, source == Source::host_stages || source == Source::host_ends) {
+  settings_.source = source;
+  if (settings_.ends_only()) ends_ = std::make_unique<StepEnds>(space_, linear_, settings_, work_);
+  clear_books();
+}
+
+void Correction::adopt(Settings next) {
+  const Settings& now = settings_;
+  const bool renamed = next.namings != now.namings;
+  // Beside earlier invariants, their targets are too few, and the next step says so.
+  const bool drops = renamed && now.invariants() == 0 && !next.targets.empty();
+  if (drops) next.targets.clear();
+  next.check();
+  if (!next.functionals.empty() && space_.bound() && space_.traits().dot == nullptr &&
+      space_.traits().shape.global < 0) {
+    fail(ARK_ILL_INPUT,
+         "an entropy or invariant is refused: its gradient needs N_VDotProd, which the vector "
+         "lacks");
+  }
+  const bool redirected = next.along_gradients != now.along_gradients;
+  if ((renamed || redirected) && (owns_vectors() || next.invariants() >= kMaxStages)) {
+    next.check_invariants_fit();
+  }
+  // Invariants are pinned anyway.
+  const bool repinned = next.conservative != now.conservative && next.invariants() == 0;
+  const bool restarts = renamed || repinned || next.aimings != now.aimings ||
+                        next.targets != now.targets || next.rate != now.rate ||
+                        (!now.corrects() && next.method != now.method);
+  const bool reshapes = renamed || redirected || next.tables != now.tables ||
+                        next.multipliers != now.multipliers || next.method != now.method ||
+                        next.targets.size() != now.targets.size();
+  settings_ = std::move(next);
+  if (renamed) {
+    space_.set_metric_in_use(!has_functionals());
+    clear_books();
+  }
+  if (reshapes) invalidate();
+  if (restarts) restart();
+  for (State& state : states_) {
+    if (redirected) state.course.loan = Loan();
+    if (restarts) state.ledger.forget_roots();
+    if (repinned) state.leaking = false;
+  }
+  if (drops && space_.traits().root) {
+    log_.warn(
+        "the targets were given for another quantity, and are dropped; call RFRKSetTargets after "
+        "RFRKSetEntropyFn or RFRKAddInvariant");
+  }
+}
+
+void Correction::invalidate() {
+  if (ends_) ends_->invalidate();
+  outputs_.reset();
+  functionals_.reset();
+  energy_.reset();
+  scheme_.reset();
+}
+
+void Correction::clear_books() {
+  report_.balances.assign(settings_.quantities(), Balance());
+  for (State& state : states_) {
+    state.ledger.clear(settings_.quantities());
+    state.rates.assign(ends_ ? settings_.quantities() : 0, RateRecord());
+    state.start_anew();
+    state.leaking = state.statistics.unmeasured = false;
+  }
+}
+
+/// The targets stay, since weights are set again after every resize, and may follow their targets.
+void Correction::follow_product(bool had_metric) {
+  if (has_functionals()) return;
+  restart();
+  for (State& state : states_) {
+    state.ledger.forget_roots();
+    state.start_anew();
+  }
+  if (settings_.targets.empty() || had_metric == space_.has_metric()) return;
+  if (!space_.traits().root) return;
+  log_.warn(
+      "the target was given before this inner product, and now counts in it; call RFRKSetTargets "
+      "after setting the product");
+}
+
+void Correction::set_dot_product(RFRKDotProdFn dot, void* data) {
+  const bool had_metric = space_.has_metric();
+  space_.set_callback(dot, data);
+  follow_product(had_metric);
+}
+
+void Correction::set_local_dot_product(RFRKDotProdFn local, RFRKSumFn sum, void* data) {
+  const bool had_metric = space_.has_metric();
+  space_.set_local_callback(local, sum, data);
+  follow_product(had_metric);
+}
+
+void Correction::set_weights(N_Vector weights) {
+  if (weights != nullptr && owns_vectors()) {
+    check_vector(weights, "the weight vector");
+    if (!space_.fits_everywhere(weights, weights)) {
+      fail(ARK_ILL_INPUT, "the weights have another length or type than the state");
+    }
+  }
+  const bool had_metric = space_.has_metric();
+  space_.set_weights(weights);
+  follow_product(had_metric);
+}
+
+/// From step ends, the states themselves show whether the course is a new one.
+void Correction::restart() {
+  for (State& state : states_) {
+    state.ledger.restart();
+    state.unbooked = false;
+    if (ends_) {
+      state.forget_rates();
+    } else {
+      state.start_anew();
+    }
+  }
+  monitor_.restart();
+}
+
+void Correction::clear_statistics() {
+  space_.clear_reductions();
+  for (State& state : states_) {
+    state.statistics = Statistics();
+    state.runs = Runs();
+    state.ledger.clear(settings_.quantities());
+    state.leaking = false;
+  }
+  if (functionals_) functionals_->forget();
+  work_ = FunctionalWork();
+  monitor_.clear();
+}
+
+void Correction::start_at(real t, N_Vector y) {
+  ends_->start_at(t, y, *kept_);
+  kept_->last_step = 0;
+}
+
+const Scheme& Correction::prepare(N_Vector like) {
+  if (!scheme_) {
+    std::vector<real> k = settings_.k();
+    const Table& table = *settings_.table;  // NOLINT(bugprone-unchecked-optional-access): k() did
+    settings_.check_invariants_fit();
+    settings_.check_targets();
+    for (int j = 0; j < table.stages() && settings_.relaxation(); ++j) k[j] = table.b(j);
+    scheme_ = std::make_unique<Scheme>(table, k);
+    energy_ = std::make_unique<StageEnergy>(space_, linear_, *scheme_, settings_);
+    if (has_functionals() && settings_.method != RFRK_NONE) {
+      functionals_ =
+          std::make_unique<StageFunctionals>(space_, linear_, *scheme_, settings_, work_);
+    }
+  }
+  if (functionals_) functionals_->prepare(like);
+  if (!functionals_ || !settings_.corrects()) space_.prepare_sums(like, *scheme_, owns_vectors());
+  return *scheme_;
+}
+
+}  // namespace rfrk::detail

@@ -1,0 +1,46 @@
+// The vectors along which a state may move without changing its linear invariants.
+#pragma once
+
+#include "method/dense.hpp"
+#include "vector/space.hpp"
+
+namespace rfrk::detail {
+
+/// In an indefinite product a square may be negative.
+inline real length_of(real square) { return std::sqrt(std::abs(square)); }
+
+struct Directions {
+  const N_Vector* vectors = nullptr;
+  int count = 0;
+  const real* gram = nullptr;   ///< packed: of the vectors, and then the state that is to move
+  const real* noise = nullptr;  ///< the length of each vector's error
+
+  /// From step ends. Without `vectors`, the directions are its d1 and d2.
+  const Space::Ends* ends = nullptr;
+
+  /// As combinations of the directions: the step, and the step that the solution would have taken
+  /// had it gone on as before. Null where there is none.
+  const real* increment = nullptr;
+  const real* earlier = nullptr;
+
+  /// The state has yet to take the increment, though the Gram matrix is that of the result.
+  bool pending = false;
+
+  /// There are as many as the front end will ever have.
+  bool complete = true;
+
+  real step = 0;  ///< a length like the step's, also where that passes through zero
+  real bend = 0;  ///< h^2 |u''|
+  real unit = 1;  ///< the multiple of a direction that is like a step
+
+  [[nodiscard]] const real* overlaps() const { return gram + packed(count, 0); }
+  [[nodiscard]] real state_square() const { return overlaps()[count]; }
+
+  /// Whether they are enough for m quantities. The step itself is nearly tangent to all.
+  [[nodiscard]] bool spans(int m) const { return complete || m == 1; }
+
+  /// How far the solution turns in the step.
+  [[nodiscard]] real turn() const { return std::min(real(1), bend / (step + kTiny)); }
+};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,111 @@
+// The three rules of docs/method.md, on plain numbers. Every step reads them, so they are inline.
+#pragma once
+
+#include "correction/thresholds.hpp"
+
+namespace rfrk::detail {
+
+// ---- Rule 1: correct only a defect that is known ----
+
+/// Whether the problem itself changes a quantity by something like the defect, and beyond noise.
+inline bool is_physics(real physics, real defect, real noise, real share = kZeroShare) {
+  return std::abs(physics) > std::max(share * std::abs(defect), kRoundOff * kRoundOff * noise);
+}
+
+inline bool is_known(real excess, real uncertainty) {
+  return std::abs(excess) > kCertainty * uncertainty;
+}
+
+/// Whether the problem changes a pinned quantity. A constraint's rate grows with the state's error,
+/// by about a defect in each step, and that is no physics.
+inline bool is_leak(real physics, real largest_defect, long steps, real noise) {
+  return is_known(physics, static_cast<real>(steps + 1) * (largest_defect + kNoise * noise));
+}
+
+/// Whether step `age` is among the first ones, or a multiple of `period`.
+inline bool is_due(long age, long period) { return age < kFirstSteps || age % period == 0; }
+
+// ---- Rule 2: move only where the gradient is seen ----
+
+/// Whether an excess of so many units of round-off is not worth a move of this visibility.
+inline bool is_round_off(real excess, real visibility) {
+  return excess <= (visibility < kFaint ? kNoise : kRoundOff);
+}
+
+/// The share of the gradient that lies in the directions, step after step.
+class Visibility {
+ public:
+  /// Whether there are too few steps to compare.
+  [[nodiscard]] bool is_young() const { return known_ < kFirstSteps; }
+
+  /// `turn` is how far the solution turns in the step.
+  void note(real visibility, real turn) {
+    const real slack = 1 + turn * (1 + turn / 2);
+    const bool jumped = known_ > 0 && (visibility > slack * last_ || last_ > slack * visibility);
+    distrust_ = jumped ? kFullTurn : distrust_ - turn;
+    known_ += is_young() ? 1 : 0;
+    last_ = visibility;
+  }
+
+  [[nodiscard]] real last() const { return last_; }
+  [[nodiscard]] bool has_jumped() const { return distrust_ > 0; }
+  [[nodiscard]] bool is_steady() const { return !is_young() && !has_jumped(); }
+
+ private:
+  real last_ = 0;
+  real distrust_ = 0;  ///< the turn that is left until it ends
+  int known_ = 0;
+};
+
+/// The paper's move, as a step's ordinary sums show it.
+struct PaperMove {
+  real length = 0;
+  real visibility = 0;  ///< the shortest move's length over this one's
+  real turn = 0;
+  real step = 0;
+  real strength = 0;  ///< the cosine between the step and the gradient, where it was measured
+};
+
+/// Whether the paper's move may cost accuracy. `driven`: the last steps' physics was strong.
+inline bool is_suspect(const PaperMove& move, bool steady, bool driven) {
+  // Moves that only round the step differently cannot add up to an error.
+  if (move.length <= kRoundOff * kRoundOff * kEps * move.step) return false;
+  if (driven || move.strength > kStrongPhysics || move.length > kNudge * move.step) return true;
+  return move.visibility < kVisible &&
+         !(steady && std::abs(move.strength) <= kStrongPhysics * move.visibility);
+}
+
+// ---- Rule 3: judge a growing mode in the quantity's own curvature ----
+
+/// The step, and its product with the way that the solution went before it.
+struct Chord {
+  real square = 0;
+  real cross = 0;
+
+  [[nodiscard]] bool turns() const { return cross * square < kTurned * square * square; }
+
+  /// Whether its length changes more slowly than the solution turns. The visibility goes with its
+  /// square, so one step can tell that there is no blind spot near.
+  [[nodiscard]] bool is_steady(real turn) const {
+    return 2 * std::abs(square - cross) <= turn * std::abs(square);
+  }
+};
+
+/// Whether the integrator's gain is one that a growing mode would give to this chord.
+inline bool gains_like_a_mode(real square, real defect, real noise) {
+  const real gain = square < 0 ? -defect : defect;
+  return gain > std::max(kStrain * std::abs(square), kNoise * noise) &&
+         kStrain * gain < std::abs(square);
+}
+
+inline real count_strain(real count, bool strained) {
+  return strained ? count + 1 : std::max(count - kRelief, real(0));
+}
+
+/// Past the stability limit, a dissipative problem still has the paper's root. But that makes a
+/// weight negative, and so turns the problem's loss into a gain.
+inline bool reverses(real physics, real with_new_weights, real noise) {
+  return physics < -noise && with_new_weights > noise;
+}
+
+}  // namespace rfrk::detail

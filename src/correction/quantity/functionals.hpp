@@ -1,0 +1,72 @@
+// An entropy or several invariants. The shortest move in a span is one along the gradients'
+// projections on it (Najafian and Vermeire, arXiv:2409.18328).
+#pragma once
+
+#include "correction/directions/linear_invariants.hpp"
+#include "correction/quantity/quantity.hpp"
+#include "correction/quantity/search.hpp"
+
+namespace rfrk::detail {
+
+class Functionals : public Quantity {
+ public:
+  Functionals(Space& space, LinearInvariants& linear, const Settings& settings,
+              FunctionalWork& work, int most_directions);
+
+  void enter(const Step& step, N_Vector y, void* user_data) override;
+  void evaluate(N_Vector y, real* values) override;
+  bool rates(N_Vector y, N_Vector slope, Alarms alarms, real* rates) override;
+  void measure(const Directions& directions, N_Vector y, StepReport& report) override;
+  [[nodiscard]] Chord chord(int i, const Balance& balance) const override;
+  void check(StepReport& report) override;
+  Maybe<Candidate> propose(Way way, const Loan& loan, StepReport& report) override;
+  void write(Way way, N_Vector out) override;
+  void take(StepReport& report, Loan& loan) override;
+  void commit(const StepReport& report, bool owed) override;
+  void forget() override {
+    noise_age_ = kCheckPeriod;
+    for (Noise& noise : search_.noise()) noise.forget();
+  }
+
+ protected:
+  /// The work vectors. The gradients follow, and then those of a derived class.
+  enum Work { kGradient, kSpare, kLoan, kGradients };
+
+  [[nodiscard]] int count() const { return callbacks_.count(); }
+  [[nodiscard]] const real* derivatives(int i) const { return &products_[i * stride()]; }
+
+  /// A vector for trial states, which is not the measured one.
+  [[nodiscard]] N_Vector trial() const;
+
+  /// A search along the directions.
+  [[nodiscard]] Search::Task task_for(const StepReport& report) const;
+  Maybe<Candidate> seek(const Search::Task& task, int first_column, StepReport& report);
+
+  Space& space_;
+  const Settings& settings_;
+  Callbacks callbacks_;
+
+ private:
+  /// A gradient's products are with the directions and the gradients, and then comes its sensitivity.
+  [[nodiscard]] std::size_t stride() const { return directions_->count + count() + 1; }
+  bool take_gradients(N_Vector y, const real* values, bool reduced);
+  void note_noise(StepReport& report);
+  real visibility();
+  real miss_along(int i, N_Vector z, real derivative, real share, const Balance& balance);
+
+  LinearInvariants& linear_;
+  int most_directions_;
+  Search search_;
+  const Step* step_ = nullptr;
+  const Directions* directions_ = nullptr;
+  N_Vector y_ = nullptr;
+  bool defined_ = false;
+  long noise_age_ = kCheckPeriod;  ///< in steps
+
+  std::vector<N_Vector> vectors_;  ///< the directions, and the gradients over the scales
+  std::vector<real> values_, along_state_, products_, gram_, noise_;
+  Basis span_, gradients_;
+  Matrix cosines_, rotation_;
+};
+
+}  // namespace rfrk::detail

@@ -1,0 +1,125 @@
+#include "correction/quantity/search.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace rfrk::detail {
+
+Search::Search(Space& space, Callbacks& callbacks, int most_directions)
+    : space_(space),
+      callbacks_(callbacks),
+      system_(count(), most_directions),
+      noise_(count()),
+      samples_(count()),
+      x_step_(most_directions),
+      derivatives_(static_cast<std::size_t>(count()) * most_directions) {
+  const std::vector<real> values(count());
+  at_ = trial_ = {x_step_, values, values};
+}
+
+bool Search::begin(const Task& task) {
+  task_ = task;
+  system_.set_directions(task.gram, task.noise, unknowns(), task.reach);
+  std::fill(at_.x.begin(), at_.x.end(), real(0));
+  for (int i = 0; i < count(); ++i) at_.values[i] = task.balances[i].value;
+  current_ = state_at(at_.x);
+  return task.loan == nullptr || callbacks_.evaluate(current_, at_.values.data());
+}
+
+N_Vector Search::state_at(const std::vector<real>& x) {
+  N_Vector state = task_.base;
+  const auto add = [&](const Terms& terms) {
+    if (terms.size() > 0) space_.combine(task_.trial, std::exchange(state, task_.trial), terms);
+  };
+  const real one = 1;
+  if (task_.loan != nullptr) add(Terms(-1, &one, &task_.loan, 1));
+  if (task_.line != nullptr) add(Terms(x[0], task_.line, task_.vectors, task_.count));
+  for (int first = 0; first < task_.count && task_.line == nullptr; first += kMaxStages) {
+    add(Terms(1, &x[first], task_.vectors + first, std::min(kMaxStages, task_.count - first)));
+  }
+  return state;
+}
+
+void Search::set_derivatives(const real* derivatives, int stride) {
+  if (task_.line == nullptr) return system_.set_derivatives(derivatives, stride, noise_.data());
+  const real along_line = dot(derivatives, task_.line, task_.count) - task_.physics_slope;
+  system_.set_derivatives(&along_line, 1, noise_.data());
+}
+
+/// Takes the derivatives where the search stands, with one reduction.
+bool Search::linearise() {
+  const int n = task_.count;
+  Alarms alarms;
+  for (int i = 0; i < count(); ++i) {
+    Callbacks::note(callbacks_.gradient(i, current_, task_.gradient), alarms);
+    callbacks_.dots(task_.gradient, task_.vectors, n, &derivatives_[std::size_t{1} * i * n]);
+  }
+  if (!callbacks_.share(current_, alarms, derivatives_.data(), count() * n)) return false;
+  set_derivatives(derivatives_.data(), n);
+  return true;
+}
+
+void Search::set_residual(Point& point) const {
+  for (int i = 0; i < count(); ++i) {
+    point.residual[i] =
+        task_.balances[i].excess_of(point.values[i]) - task_.physics_slope * point.x[0];
+  }
+}
+
+bool Search::may_be_noise() const {
+  const real spread = std::sqrt(static_cast<real>(count()));
+  for (int i = 0; i < count(); ++i) {
+    if (!(std::abs(at_.residual[i]) <= spread * noise_[i].worst())) return false;
+  }
+  return true;
+}
+
+void Search::measure_noise(N_Vector y, N_Vector trial) {
+  for (std::size_t set = 0; set < 2; ++set) {
+    for (std::size_t j = 0; j < NoiseSamples().size(); ++j) {
+      Terms stretch;
+      stretch.add((static_cast<real>(j) - real(5.5)) * noise_spacings()[set], y);
+      space_.combine(trial, y, stretch);
+      if (!callbacks_.evaluate(trial, trial_.values.data())) return;
+      for (int i = 0; i < count(); ++i) samples_[i][set][j] = trial_.values[i];
+    }
+  }
+  for (int i = 0; i < count(); ++i) noise_[i].learn(samples_[i][0], samples_[i][1]);
+}
+
+/// Goes along x_step_ as far as the domain allows and the residual falls.
+bool Search::try_step(int& trials_left) {
+  callbacks_.count_iteration();
+  const real before = system_.merit(at_.residual.data());
+  // Within the functionals' noise, a shorter step would only try the noise again.
+  const bool noisy = may_be_noise();
+  for (real fraction = 1; trials_left > 0 && fraction > kEps; fraction /= 2) {
+    for (int q = 0; q < unknowns(); ++q) trial_.x[q] = at_.x[q] + fraction * x_step_[q];
+    if (!system_.within_reach(trial_.x.data())) continue;
+    --trials_left;
+    current_ = nullptr;
+    N_Vector y = state_at(trial_.x);
+    if (!callbacks_.evaluate(y, trial_.values.data())) continue;
+    set_residual(trial_);
+    if (system_.merit(trial_.residual.data()) < before) {
+      std::swap(at_, trial_);
+      current_ = y;
+      return true;
+    }
+    if (noisy) break;
+  }
+  return false;
+}
+
+bool Search::solve(const real* derivatives, int stride) {
+  // At a double root each step gains only one bit.
+  int trials_left = 2 * std::numeric_limits<real>::digits;
+  set_derivatives(derivatives, stride);
+  set_residual(at_);
+  for (bool fresh = true; system_.solve(at_.residual.data(), x_step_.data()); fresh = !fresh) {
+    if (!(fresh ? try_step(trials_left) : linearise())) break;
+  }
+  return may_be_noise();
+}
+
+}  // namespace rfrk::detail

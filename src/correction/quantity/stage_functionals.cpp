@@ -1,0 +1,184 @@
+#include "correction/quantity/stage_functionals.hpp"
+
+namespace rfrk::detail {
+
+StageFunctionals::StageFunctionals(Space& space, LinearInvariants& linear, const Scheme& scheme,
+                                   const Settings& settings, FunctionalWork& work)
+    : Functionals(space, linear, settings, work, scheme.size()),
+      scheme_(scheme),
+      slopes_(scheme, count() > 1 && !settings.along_gradients),
+      slope_vectors_(scheme.size() + 1),
+      rates_(static_cast<std::size_t>(count()) * scheme.size()),
+      start_(count()) {}
+
+void StageFunctionals::prepare(N_Vector like) {
+  const int differences = slopes_.differences() ? scheme_.size() - 1 : 0;
+  space_.prepare(like, kGradients + count() + differences, scheme_.size() + 2,
+                 static_cast<int>(rates_.size()));
+}
+
+/// Forming a stage's state again costs less memory than keeping it.
+N_Vector StageFunctionals::stage_state(const Step& step, int i) {
+  N_Vector state = step.vectors[scheme_.size()];
+  if (i == 0 && !step.at_end) return state;
+  Terms terms;
+  terms.assign(step.vectors, scheme_.size(), [&](int j) {
+    return step.h * (scheme_.row(i)[j] - (step.at_end ? scheme_.b()[j] : 0));
+  });
+  space_.combine(trial(), state, terms);
+  return trial();
+}
+
+StageRate StageFunctionals::rate_at(N_Vector y, N_Vector slope, void* user_data) {
+  callbacks_.enter(0, user_data);
+  return rate_at(0, y, slope);
+}
+
+StageRate StageFunctionals::rate_at(int i, N_Vector y, N_Vector slope) {
+  StageRate rate;
+  rate.code = callbacks_.gradient(i, y, space_.work(kGradient));
+  callbacks_.dots(space_.work(kGradient), &slope, 1, &rate.value);
+  return rate;
+}
+
+/// Returns false if a stage is outside the domain.
+bool StageFunctionals::measure_physics(const Step& step, StepReport& report) {
+  const int s = scheme_.size();
+  const auto rates_of = [&](int i) { return &rates_[static_cast<std::size_t>(i) * s]; };
+  Alarms alarms;
+  for (int j = 0; j < s; ++j) {
+    const std::optional<StageRate> taken = step.rates != nullptr ? step.rates[j] : std::nullopt;
+    N_Vector y = scheme_.weighs(j) && !taken ? stage_state(step, j) : nullptr;
+    for (int i = 0; i < count(); ++i) {
+      const StageRate rate = y != nullptr ? rate_at(i, y, step.vectors[j])
+                             : scheme_.weighs(j) ? taken.value_or(StageRate())
+                                                 : StageRate();
+      Callbacks::note(rate.code, alarms);
+      rates_of(i)[j] = rate.value;
+    }
+  }
+  if (!callbacks_.share(step.vectors[0], alarms, rates_.data(), count() * s)) return false;
+  for (int i = 0; i < count(); ++i) {
+    Balance& balance = report.balances[i];
+    balance.physics = step.h * dot(scheme_.b(), rates_of(i), s);
+    balance.lagging = step.h * rates_of(i)[0];
+    for (int j = 0; j < s; ++j) {
+      const real change = step.h * rates_of(i)[j];
+      (change > 0 ? balance.gains : balance.losses) += std::abs(scheme_.b()[j] * change);
+    }
+  }
+  if (!settings_.pinned()) physics_slope_ = dot(scheme_.k(), rates_of(0), s);
+  return true;
+}
+
+const Directions& StageFunctionals::form_directions(const Step& step, N_Vector end) {
+  const int s = scheme_.size();
+  std::copy_n(step.vectors, s, slope_vectors_.begin());
+  slope_vectors_[s] = end;
+  for (int q = 1; q < s && slopes_.differences(); ++q) {
+    Terms difference;
+    difference.add(-1, step.vectors[0]);
+    slope_vectors_[q] = space_.work(kGradients + count() + q - 1);
+    space_.combine(slope_vectors_[q], step.vectors[q], difference);
+  }
+  space_.scaled_gram(slope_vectors_.data(), s + 1, space_.work(kGradient), slopes_.gram());
+  Alarms alarms = step.alarms;
+  space_.reduce(end, slopes_.gram(), packed_size(s + 1), alarms);
+  raise_alarms(alarms, step);
+  if (!all_finite(slopes_.gram(), packed_size(s + 1))) fail_not_finite(step);
+  if (settings_.entropy) k_square_ = std::abs(gram_square(slopes_.gram(), scheme_.k(), s));
+  return slopes_.describe(step, slope_vectors_.data(), false);
+}
+
+/// Starts the ledger if the step's start is a new state. Returns false if it took the end for that.
+bool StageFunctionals::check_start(const Step& step, State& state, const StepReport& report) {
+  Ledger& ledger = state.ledger;
+  const auto has_jumped = [&](auto value_of) {
+    for (int i = 0; i < count(); ++i) {
+      const real jump = jump_level(report.balances[i].noise);
+      if (!(std::abs(value_of(i) - ledger[i].value) <= jump)) return true;
+    }
+    return false;
+  };
+  // If the step's end has not jumped, its start has not either.
+  const auto end_of = [&](int i) { return report.balances[i].value - report.balances[i].physics; };
+  if (ledger.started() && !(step.may_jump && has_jumped(end_of))) return true;
+  const bool defined = callbacks_.evaluate(stage_state(step, 0), start_.data());
+  if (ledger.started()) {
+    if (!defined || state.stale || !has_jumped([&](int i) { return start_[i]; })) return true;
+  }
+  // A hook forms the start again from the end, which can round it off the edge of the domain.
+  if (!defined && !(step.at_end && std::isfinite(report.balances[0].value))) {
+    callbacks_.fail_outside();
+  }
+  for (int i = 0; i < count() && !defined; ++i) start_[i] = report.balances[i].value;
+  ledger.start(start_.data(), settings_);
+  state.stale = false;
+  return defined;
+}
+
+const Directions* StageFunctionals::strike(const Step& step, void* user_data, bool with_physics,
+                                           State& state, StepReport& report) {
+  N_Vector end = step.vectors[scheme_.size()];
+  if (step.at_end && step.rates == nullptr) {
+    Alarms alarms;
+    space_.settle(end, alarms);
+  }
+  enter(step, end, user_data);
+  if (!step.at_end) {
+    space_.combine(space_.work(kSpare), end, Terms(step.h, scheme_.b(), step.vectors, scheme_.size()));
+    end = space_.work(kSpare);
+  }
+  slope_directions_ = &form_directions(step, end);
+  physics_slope_ = 0;
+  for (Balance& balance : report.balances) {
+    balance.physics = balance.gains = balance.losses = balance.lagging = 0;
+    balance.carries = true;
+  }
+  const bool has_physics =
+      ((with_physics || !settings_.pinned()) && measure_physics(step, report)) || settings_.pinned();
+  measure(*slope_directions_, end, report);
+  const bool known = check_start(step, state, report) && has_physics;
+  for (int i = 0; i < count(); ++i) {
+    Balance& balance = report.balances[i];
+    if (!known) balance.physics = std::isnan(balance.value) ? 0 : balance.value - state.ledger[i].value;
+    state.ledger.aim(i, balance, settings_.pinned());
+  }
+  return known ? slope_directions_ : nullptr;
+}
+
+PaperMove StageFunctionals::offer(const StepReport& report) const {
+  const Balance& balance = report.balances[0];
+  const Directions& d = *slope_directions_;
+  const real along_k = dot(derivatives(0), scheme_.k(), d.count) - physics_slope_;
+  const real steepness = settings_.along_gradients ? balance.gradient
+                                                   : std::abs(along_k) / (length_of(k_square_) + kTiny);
+  PaperMove move;
+  move.length = std::abs(balance.excess) / (steepness + kTiny);
+  move.visibility = steepness / (balance.gradient + kTiny);
+  move.turn = d.turn();
+  move.step = length_of(gram_square(d.gram, d.increment, d.count));
+  if (!settings_.pinned()) move.strength = balance.physics / (balance.gradient * move.step + kTiny);
+  return move;
+}
+
+Maybe<Candidate> StageFunctionals::propose(Way way, const Loan& loan, StepReport& report) {
+  if (way != Way::weights) return Functionals::propose(way, loan, report);
+  Search::Task task = task_for(report);
+  task.line = scheme_.k();
+  task.gram = &k_square_;
+  task.physics_slope = physics_slope_;
+  const Maybe<Candidate> found = seek(task, 0, report);
+  if (!found) return found;
+  const Balance& balance = report.balances[0];
+  const real more_physics = physics_slope_ * found->x[0];
+  epsilon_ = found->x[0] / report.h;
+  if (!scheme_.keeps_signs(epsilon_) && more_physics > jump_level(balance.noise) &&
+      reverses(balance.physics, balance.physics + more_physics, 0)) {
+    report.obstacle = Obstacle::reversal;
+    return std::nullopt;
+  }
+  return Candidate{found->length, &epsilon_};
+}
+
+}  // namespace rfrk::detail

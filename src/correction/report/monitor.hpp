@@ -1,0 +1,66 @@
+// Reads each step's report: counts it, tells the application what it should know, and fails when
+// too many steps went without a sound correction.
+#pragma once
+
+#include "correction/state.hpp"
+#include "support/error.hpp"
+#include "vector/space.hpp"
+
+namespace rfrk::detail {
+
+class Monitor {
+ public:
+  Monitor(const Settings& settings, const Space& space, FailureLog& log)
+      : settings_(settings), space_(space), log_(log) {}
+
+  /// Adds a step to the state's counts, or fails.
+  void judge(const StepReport& report, State& state);
+
+  /// The same for a side step, which only serves as output.
+  void judge_side_step(const StepReport& report);
+
+  /// For an output that was moved along the gradients, or could not be moved.
+  void warn_of_output(Action action, real t);
+
+  void warn_of_trace();
+
+  /// Whether the application has just been told that conservation failed.
+  [[nodiscard]] bool gave_up() const { return gave_up_; }
+  void restart() { gave_up_ = false; }
+
+  [[nodiscard]] long uncorrected_outputs() const { return uncorrected_outputs_; }
+  void clear();
+
+ private:
+  /// Each is given once.
+  enum Topic {
+    kSkip,
+    kLimit,
+    kNotConserved,
+    kBlind,
+    kLoan,
+    kOutputBorrowed,
+    kOutputSkipped,
+    kTrace,
+    kFindings  ///< and one more for each kind
+  };
+
+  [[gnu::format(printf, 3, 4)]] void warn_once(int topic, const char* format, ...);
+  [[nodiscard]] Message name_of(int quantity) const;
+  [[nodiscard]] Message diagnose(const StepReport& report) const;
+  [[noreturn]] void fail_for_skips(const StepReport& report, int steps) const;
+  void check_limit(const StepReport& report, const Runs& runs);
+  void warn_of_skip(const StepReport& report);
+  void warn_of_finding(const StepReport& report);
+  void warn_of_physics(const StepReport& report, State& state);
+  void warn_of_loan(const StepReport& report, const Loan& loan);
+
+  const Settings& settings_;
+  const Space& space_;
+  FailureLog& log_;
+  bool gave_up_ = false;
+  long uncorrected_outputs_ = 0;
+  unsigned warned_ = 0;
+};
+
+}  // namespace rfrk::detail
