@@ -19,6 +19,28 @@ void Host::require(int flag, const char* call) const {
   if (flag < 0) fail(flag, "%s%s failed with flag %d", module_->name, call, flag);
 }
 
+bool Host::was_set_up_early() const {
+  // MRIStep's PrintMem crashes before the first step.
+  if (module_->set_up == nullptr || module_->get_table == nullptr || attempts() > 0) return false;
+  const Printout text = dump();
+  const auto is_set = [&](const char* line) { return text.number(line).value_or(0) != 0; };
+  // An Evolve that ended before its first attempt has done the set-up too, and gone on to choose h.
+  const bool evolved = is_set("h0u = ") || (is_set("h = ") && !is_set("hin = "));
+  return is_set("call_fullrhs = ") && !evolved;
+}
+
+void Host::reset(real t, N_Vector y) const {
+  const bool repeats = was_set_up_early();
+  require(module_->reset(memory_, t, y), "Reset");
+  if (repeats) require(module_->set_up(memory_), "Init");
+}
+
+void Host::reinit(ARKRhsFn f, real t, N_Vector y) {
+  set_up_early_ = set_up_early_ || was_set_up_early();
+  require(module_->reinit(memory_, f, t, y), "ReInit");
+  if (set_up_early_) require(module_->set_up(memory_), "Init");
+}
+
 void fail_implicit(const char* module) {
   fail(ARK_ILL_INPUT, "the %s has an implicit part, which this call cannot serve; use RFRKAttach",
        module);
@@ -43,8 +65,21 @@ void Host::check_explicit() const {
   fail_implicit(module_->name);
 }
 
+bool Host::takes_super_steps() const {
+  const Printout parameters([&](FILE* file) { module_->write_parameters(memory_, file); });
+  return parameters.has_line("LSRKStep RK");
+}
+
+int Host::stage() const {
+  return static_cast<int>(dump().number("ARKStep: istage = ").value_or(-1));
+}
+
+bool Host::has_mass_matrix() const {
+  return module_ == &ark_step && dump().required("ARKStep: msolve_type = ") >= 0;
+}
+
 void Host::check_no_mass_matrix() const {
-  if (module_ != &ark_step || dump().required("ARKStep: msolve_type = ") < 0) return;
+  if (!has_mass_matrix()) return;
   fail(ARK_ILL_INPUT,
        "the ARKStep has a mass matrix M, whose solves the stage hook cannot see; use RFRKAttach, "
        "and conserve u'Mu with RFRKSetDotProdFn");
@@ -60,6 +95,15 @@ std::optional<real> Host::stop_time() const {
   const Printout text = dump();
   if (text.required("tstopset = ") == 0) return std::nullopt;
   return text.required("tstop = ");
+}
+
+Host::Start Host::start_of_step() const {
+  constexpr real kResize = 2;
+  const Printout text = dump();
+  const std::optional<real> anew = text.number("initsetup = ");
+  if (!anew) return Start::unknown;
+  if (*anew == 0) return Start::last_step;
+  return text.number("init_type = ") == kResize ? Start::resize : Start::other_call;
 }
 
 bool Host::declares_constraints() const {

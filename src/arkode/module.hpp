@@ -33,6 +33,7 @@ struct Module {
   int (*set_acceptance_fn)(void*, AcceptanceFn);
   int (*get_last_time)(void*, real*);
   int (*get_last_state)(void*, N_Vector*);
+  int (*set_up)(void*);  ///< ARKodeInit
 
   // Null where no hook needs them.
   int (*reinit)(void*, ARKRhsFn, real, N_Vector);
@@ -45,6 +46,7 @@ struct Module {
 extern const Module erk_step;
 extern const Module ark_step;
 extern const Module mri_step;
+extern const Module lsrk_step;
 
 /// The module that made `memory`. One that is not known gets the calls that all share.
 const Module& module_of(void* memory);

@@ -31,6 +31,7 @@ class Hook : public FrontEnd {
       : FrontEnd(source, f, y0), host_(host), slot_(*this) {}
 
   [[nodiscard]] const Host& host() const { return host_; }
+  Host& host() { return host_; }
   [[nodiscard]] const Slot& slot() const { return slot_; }
 
   /// Starts the books afresh, and has ARKODE report each accepted step.
@@ -62,6 +63,9 @@ class Hook : public FrontEnd {
   /// Whether an error test chose the latest accepted step.
   [[nodiscard]] bool adaptive() const { return adaptive_; }
 
+  /// For a vector that hides its size: asks ARKODE whether y may have a new one.
+  void review_size(N_Vector y);
+
   /// Sets what ARKODE's own control of the step means for the correction.
   void describe_control(Step& step);
 
@@ -78,6 +82,9 @@ class Hook : public FrontEnd {
   /// y is the result of an accepted step to t. Ends with Correction::commit(), or fails.
   virtual void accept(real t, N_Vector y, void* user_data) = 0;
 
+  /// The hook's own copy of the last accepted state, if it keeps one.
+  virtual N_Vector last_end() { return nullptr; }
+
   /// Moves y onto the held values. The integrator has not been reset since its last step.
   virtual void move_output(real t, N_Vector y, void* user_data) {
     correction().correct_output(t, y, nullptr, 0, user_data);
@@ -90,6 +97,8 @@ class Hook : public FrontEnd {
 
   /// The time of the state that a failed Evolve returns.
   [[nodiscard]] real state_time() const noexcept;
+
+  void fall_back(N_Vector yout, real* tret, bool attempted) noexcept;
 
   Host host_;
   Slot slot_;

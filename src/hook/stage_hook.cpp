@@ -31,7 +31,7 @@ StageHook::StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0)
 
 void StageHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
   check_problem(f, t0, y0);
-  host().require(host().module().reinit(host().memory(), slot().rhs(), t0, y0), "ReInit");
+  host().reinit(slot().rhs(), t0, y0);
   set_rhs(f);
   begin(t0);
   if (host().reports_acceptance()) {
@@ -177,6 +177,7 @@ StageLog::Stages StageHook::find_stages(const Table& table, real end) {
 
 void StageHook::propose(real t, N_Vector y, void* user_data) {
   review_last_step();
+  review_size(y);
   proposal_.attempt = host().attempts();
   proposal_.end = t;
   proposal_.last_slope = nullptr;
@@ -225,6 +226,7 @@ void StageHook::propose(real t, N_Vector y, void* user_data) {
 /// Correcting here lets a first-same-as-last table's last stage see the corrected state. An attempt
 /// that is too long may well hold a NaN, which is for ARKODE's error test to find.
 void StageHook::attempt(real t, N_Vector y, void* user_data) {
+  if (std::exchange(proposal_.is_open, true)) correction().discard();
   proposal_.failure = nullptr;
   try {
     propose(t, y, user_data);
@@ -264,6 +266,7 @@ void StageHook::accept(real t, N_Vector y, void* user_data) {
   start_square_.reset();
   if (looks_for_forcing(corrected() + 1)) start_square_ = local_product(y, y);
   correction().commit();
+  proposal_.is_open = false;
   failures_ = log().count();
   slopes_ = proposal_.slopes;
 }
