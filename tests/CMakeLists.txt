@@ -39,6 +39,17 @@ if(NOT RFRK_DOUBLE_PRECISION)
 endif()
 target_sources(rfrk_test_support PRIVATE support/systems.cpp)
 
+# Seeded runs beside the plain run and a reference. Thousands are taken, so this is optimised.
+add_library(rfrk_sweep STATIC sweep/callbacks.cpp sweep/comparison.cpp sweep/conservative_models.cpp
+            sweep/model.cpp sweep/models.cpp sweep/open_models.cpp sweep/plans.cpp
+            sweep/reference.cpp sweep/run.cpp sweep/sweeps.cpp sweep/unstable.cpp)
+target_include_directories(rfrk_sweep PUBLIC .)
+target_compile_options(rfrk_sweep PRIVATE -O2)
+target_link_libraries(rfrk_sweep PUBLIC rfrk_problems)
+target_link_libraries(rfrk_test_support PUBLIC rfrk_sweep)
+rfrk_add_program(sweep sweep/main.cpp)
+target_link_libraries(sweep PRIVATE rfrk_sweep)
+
 rfrk_add_suite(rfrk_tests ${interface_sources})
 target_link_libraries(rfrk_tests PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(rfrk_tests PRIVATE RFRK_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
