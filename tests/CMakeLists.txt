@@ -46,6 +46,7 @@ add_library(rfrk_sweep STATIC sweep/callbacks.cpp sweep/comparison.cpp sweep/con
 target_include_directories(rfrk_sweep PUBLIC .)
 target_compile_options(rfrk_sweep PRIVATE -O2)
 target_link_libraries(rfrk_sweep PUBLIC rfrk_problems)
+target_sources(rfrk_test_support PRIVATE support/families.cpp)
 target_link_libraries(rfrk_test_support PUBLIC rfrk_sweep)
 rfrk_add_program(sweep sweep/main.cpp)
 target_link_libraries(sweep PRIVATE rfrk_sweep)

@@ -27,6 +27,14 @@ Model lattice_wave(Random& random, int cells, double loss);
 /// H = (p1^2 + p2^2 + q1^2 + w^2 q2^2) / 2 from rest at (1, seed), about the point (c, c, c, c).
 Model two_oscillators(double w, double seed, double c);
 
+/// x'' = l x and y'' = l y - 9.81 from rest at this angle from the horizontal. It keeps x^2 + y^2,
+/// but only while the velocity is tangential.
+Model cartesian_pendulum(double angle);
+
+/// Landau damping in the Vlasov-Ampere equations by central differences, with the total energy, the
+/// distribution's sum of squares, and its mass as the linear invariant.
+Model landau_damping(Random& random);
+
 /// One of many families each, with its pace and its end.
 Model random_conservative_model(Random& random);
 Model random_open_model(Random& random);

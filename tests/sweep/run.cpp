@@ -125,7 +125,7 @@ class Runner {
 #endif
     // With a fixed step, the tolerances are for the implicit solves.
     const double tolerance = plan_.h != 0 ? 1e-10 : plan_.tolerance;
-    check(SHARED(SStolerances)(mem_, tolerance, tolerance / 100));
+    check(SHARED(SStolerances)(mem_, tolerance, tolerance * plan_.small_entry));
     if (plan_.h != 0) {
       check(SHARED(SetFixedStep)(mem_, plan_.h));
     } else if (model_.pace > 0) {

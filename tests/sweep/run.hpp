@@ -19,7 +19,8 @@ struct Plan {
   int order = 4;
   std::string table = "RFRK_RK_4_4";  ///< an explicit one; empty for the order's default
   double h = 0;                       ///< 0 is adaptive
-  double tolerance = 1e-6;            ///< relative; the absolute one is a hundredth of it
+  double tolerance = 1e-6;            ///< relative
+  double small_entry = 0.01;          ///< the absolute tolerance over the relative one
   int outputs = 0;                    ///< evenly spaced, between the steps
   bool gives_rhs = true;              ///< where ARKODE cannot be asked for it
   bool names_linear = false;
