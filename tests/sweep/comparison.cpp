@@ -11,8 +11,10 @@
 namespace sweep {
 namespace {
 
-constexpr double kFloor = 2e-11;
 constexpr double kResolved = 0.03;
+
+/// Below this an error is the reference's, or that of the implicit solves.
+double error_floor(const Plan& plan) { return plan.solves() ? 5e-10 : 2e-11; }
 
 double largest(const State& values) {
   return std::accumulate(values.begin(), values.end(), 0.0, worse);
@@ -66,7 +68,7 @@ Comparison completed(Comparison c) {
     return largest(errors(c.model, points)) / length;
   };
   c.error = error_of(c.corrected.steps);
-  const double divisor = std::max(c.plain_error, kFloor);
+  const double divisor = std::max(c.plain_error, error_floor(c.plan));
   c.ratio = worse(c.error / divisor,
                   error_of(c.corrected.outputs) / std::max(divisor, error_of(c.plain.outputs)));
   c.drift = drift(c.model, c.plan, c.corrected);

@@ -6,8 +6,9 @@ namespace sweep {
 
 Plan fixed_plan(Front front, int order, double h, Hold hold) {
   constexpr std::array kTables = {"RFRK_SSP_2_2", "RFRK_SSP_3_3", "RFRK_RK_4_4", "RFRK_BS_8_5"};
-  const bool solves = front == Front::implicit || front == Front::imex;
-  return {front, hold, order, solves ? "" : kTables.at(order - 2), h};
+  Plan plan{front, hold, order, kTables.at(order - 2), h};
+  if (plan.solves()) plan.table.clear();
+  return plan;
 }
 
 Plan adaptive_plan(Front front, int order, double tolerance, Hold hold) {

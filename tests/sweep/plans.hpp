@@ -14,7 +14,7 @@ Plan random_plan(Random& random, const Model& model, Front front, int lowest_ord
 /// Any front end that takes an explicit table.
 Front explicit_front(Random& random);
 
-/// SSP(2,2), SSP(3,3), RK(4,4) or BS(8,5), with a fixed step.
+/// SSP(2,2), SSP(3,3), RK(4,4), BS(8,5) or ARKODE's default implicit table, with a fixed step.
 Plan fixed_plan(Front front, int order, double h, Hold hold = Hold::measured);
 
 /// ARKODE's default table of an order, with adaptive steps.

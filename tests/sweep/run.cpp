@@ -106,7 +106,7 @@ class Runner {
   }
 
   void create_arkode() {
-    if (plan_.front == Front::implicit || plan_.front == Front::imex) {
+    if (plan_.solves()) {
       create_implicit();
     } else {
       mem_ = erk_ = problems::ErkStep(ERKStepCreate(Callbacks::whole, 0, y_, context_));

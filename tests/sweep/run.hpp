@@ -29,6 +29,7 @@ struct Plan {
   std::function<void(RFRK)> before = {};  ///< further settings
   std::function<void(RFRK)> after = {};   ///< a look at the handle before it is freed
 
+  [[nodiscard]] bool solves() const { return front == Front::implicit || front == Front::imex; }
   [[nodiscard]] bool from_stages() const { return front >= Front::stage_hook; }
 };
 
