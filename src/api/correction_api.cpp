@@ -13,21 +13,26 @@ int on_correction(RFRK rf, const char* call, Body body) {
   return call_on<FrontEnd, Allowed>(rf, call, [&](FrontEnd& front) { body(front.correction()); });
 }
 
+template <class Edit>
+int on_settings(RFRK rf, const char* call, Edit edit) {
+  return on_correction(rf, call, [&](Correction& c) { c.change(edit); });
+}
+
 }  // namespace
 
 int RFRKSetMethod(RFRK rf, RFRKMethod method) {
-  return on_correction(rf, __func__, [&](Correction& correction) {
-    correction.set_method(static_cast<RFRKMethod>(checked(method, RFRK_NONE, "RFRKMethod")));
+  return on_settings(rf, __func__, [&](Settings& s) {
+    s.method = static_cast<RFRKMethod>(checked(method, RFRK_OBSERVE, "RFRKMethod"));
   });
 }
 
 int RFRKSetMultipliers(RFRK rf, int stages, const sunrealtype* k) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.set_multipliers(stages, k); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.set_multipliers(stages, k); });
 }
 
 int RFRKGetMultipliers(RFRK rf, int* stages, sunrealtype* k) {
   return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
-    const std::vector<real> multipliers = c.multipliers();
+    const std::vector<real> multipliers = c.settings().k();
     output(stages) = static_cast<int>(multipliers.size());
     std::copy(multipliers.begin(), multipliers.end(), &output(k));
   });
@@ -47,34 +52,42 @@ int RFRKSetWeights(RFRK rf, N_Vector weights) {
 }
 
 int RFRKSetConservative(RFRK rf, int enabled) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.set_conservative(enabled != 0); });
+  return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) {
+    const Settings& now = front.correction().settings();
+    if (enabled == 0 && now.rate == nullptr && !front.can_measure()) {
+      fail(ARK_ILL_INPUT,
+           "switching pinning off is refused: a handle from RFRKCreate cannot see how the problem "
+           "changes the quantity; call RFRKSetRhsFn or RFRKSetRateFn first");
+    }
+    front.correction().change([&](Settings& s) { s.set_conservative(enabled != 0); });
+  });
 }
 
 int RFRKSetMaxSkippedSteps(RFRK rf, int in_a_row) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.set_max_skipped(in_a_row); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.set_skip_limit(in_a_row); });
 }
 
 int RFRKSetEntropyFn(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn gradient) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.set_entropy({eta, gradient}); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.set_entropy({eta, gradient}); });
 }
 
 int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.add_invariant({g, gradient}); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.add_invariant({g, gradient}); });
 }
 
 int RFRKAddInvariantWithData(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient, void* data) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.add_invariant({g, gradient, data}); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.add_invariant({g, gradient, data}); });
 }
 
 int RFRKSetDirections(RFRK rf, RFRKDirections directions) {
-  return on_correction(rf, __func__, [&](Correction& c) {
-    c.set_directions(checked(directions, RFRK_ALONG_GRADIENTS, "RFRKDirections") ==
-                     RFRK_ALONG_GRADIENTS);
+  return on_settings(rf, __func__, [&](Settings& s) {
+    s.along_gradients =
+        checked(directions, RFRK_ALONG_GRADIENTS, "RFRKDirections") == RFRK_ALONG_GRADIENTS;
   });
 }
 
 int RFRKSetSafeguard(RFRK rf, int enabled) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.set_safeguard(enabled != 0); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.safeguard = enabled != 0; });
 }
 
 int RFRKSetConstrained(RFRK rf, int enabled) {
@@ -87,16 +100,24 @@ int RFRKSetConstrained(RFRK rf, int enabled) {
 }
 
 int RFRKSetRateFn(RFRK rf, RFRKRateFn rate) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.set_rate(rate); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.set_rate(rate); });
+}
+
+int RFRKSetRhsFn(RFRK rf, ARKRhsFn f) {
+  return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) { front.set_whole_rhs(f); });
+}
+
+int RFRKAddLinearInvariant(RFRK rf, N_Vector w) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.add_linear_invariant(w); });
 }
 
 int RFRKSetTargets(RFRK rf, int count, const sunrealtype* values) {
-  return on_correction(rf, __func__, [&](Correction& c) { c.set_targets(count, values); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.set_targets(count, values); });
 }
 
 int RFRKGetTargets(RFRK rf, int* count, sunrealtype* values) {
   return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) {
-    output(count) = front.correction().quantities();
+    output(count) = front.correction().settings().quantities();
     if (values == nullptr) return;
     const std::vector<real> held = front.held_values();
     std::copy(held.begin(), held.end(), values);
@@ -151,6 +172,21 @@ int RFRKGetNumGuardedSteps(RFRK rf, long* redirected, long* left_alone) {
   });
 }
 
+int RFRKGetBudget(RFRK rf, int index, sunrealtype* physics, sunrealtype* defect,
+                  sunrealtype* removed) {
+  return call_on<FrontEnd>(rf, __func__, [&](FrontEnd& front) {
+    const Budget budget = front.account(index).budget;
+    if (physics != nullptr) *physics = budget.physics;
+    if (defect != nullptr) *defect = budget.defect;
+    if (removed != nullptr) *removed = budget.removed;
+    return std::isnan(budget.physics) ? ARK_WARNING : ARK_SUCCESS;
+  });
+}
+
+int RFRKSetTraceFile(RFRK rf, FILE* file) {
+  return on_correction(rf, __func__, [&](Correction& c) { c.set_trace_file(file); });
+}
+
 int RFRKGetLastFailure(RFRK rf, int* flag, const char** message) {
   return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
     if (flag != nullptr) *flag = c.log().flag();
@@ -161,9 +197,9 @@ int RFRKGetLastFailure(RFRK rf, int* flag, const char** message) {
 const char* RFRKGetLastMessage() { return FailureLog::thread_message(); }
 
 int RFRKPrintAllStats(RFRK rf, FILE* out, SUNOutputFormat format) {
-  return on_correction<kAnyTime>(rf, __func__, [&](Correction& c) {
+  return call_on<FrontEnd, kAnyTime>(rf, __func__, [&](FrontEnd& front) {
     Report report(format);
-    c.report(report);
+    front.report_correction(report);
     report.print(out);
   });
 }

@@ -86,14 +86,8 @@ long mass_solves(const Host& host) {
 
 }  // namespace
 
-void FirstSlope::evaluate(const Host& host, real t, N_Vector y, N_Vector slope, int mode) {
-  if (!stepper_) {
-    SUNStepper made = nullptr;
-    host.require(ARKodeCreateSUNStepper(host.memory(), &made), "CreateSUNStepper");
-    stepper_.reset(made, [](SUNStepper stepper) { SUNStepper_Destroy(&stepper); });
-  }
-  if (SUNStepper_FullRhs(stepper_.get(), t, y, slope, static_cast<SUNFullRhsMode>(mode)) == 0)
-    return;
+void FirstSlope::evaluate(const Host& host, real t, N_Vector y, N_Vector slope, Mode mode) {
+  if (whole_.evaluate(host, t, y, slope, mode)) return;
   fail(ARK_RHSFUNC_FAIL, "the right-hand side failed on the corrected state at t = %g", shown(t));
 }
 
@@ -105,7 +99,7 @@ FirstSlope::Access FirstSlope::find_access(const Host& host, real t, N_Vector y)
   // The slopes are kept without the solve if the matrix is constant. Only then does asking for the
   // step's first slope, which is at hand, take one.
   const long before = mass_solves(host);
-  evaluate(host, t, y, ImplicitStage(host).scratch, SUN_FULLRHS_START);
+  evaluate(host, t, y, ImplicitStage(host).scratch, Mode::start);
   if (mass_solves(host) != before) return Access::implicit_part;
   return explicit_ == nullptr ? Access::whole : Access::none;
 }
@@ -115,12 +109,12 @@ bool FirstSlope::overwrite(const Host& host, real t, N_Vector y) {
   if (access_ == Access::none) return false;
   if (access_ == Access::super_step) {
     CopyProbe probe(y);
-    evaluate(host, t, y, &probe, SUN_FULLRHS_END);
-    if (probe.source != nullptr) evaluate(host, t, y, probe.source, SUN_FULLRHS_OTHER);
+    evaluate(host, t, y, &probe, Mode::end);
+    if (probe.source != nullptr) evaluate(host, t, y, probe.source, Mode::other);
     return true;
   }
   const ImplicitStage last(host);
-  evaluate(host, t, y, last.slope, SUN_FULLRHS_OTHER);
+  evaluate(host, t, y, last.slope, Mode::other);
   if (access_ == Access::implicit_part) N_VScale(1, last.scratch, last.slope);
   return true;
 }

@@ -1,10 +1,9 @@
 // The slope that ARKODE takes over from one step's end for the next step's start.
 #pragma once
 
-#include <memory>
 #include <optional>
 
-#include "arkode/host.hpp"
+#include "arkode/whole_slope.hpp"
 
 namespace rfrk::detail {
 
@@ -25,12 +24,14 @@ class FirstSlope {
   void follow_jump(const Host& host, real t, N_Vector y);
 
  private:
+  using Mode = WholeSlope::Mode;
+
   /// Where the slope can be overwritten.
   enum class Access { none, whole, implicit_part, super_step };
 
   Access find_access(const Host& host, real t, N_Vector y);
   bool overwrite(const Host& host, real t, N_Vector y);
-  void evaluate(const Host& host, real t, N_Vector y, N_Vector slope, int mode);
+  void evaluate(const Host& host, real t, N_Vector y, N_Vector slope, Mode mode);
   [[nodiscard]] ARKodeButcherTable either_table() const {
     return explicit_ != nullptr ? explicit_ : implicit_;
   }
@@ -39,7 +40,7 @@ class FirstSlope {
   ARKodeButcherTable implicit_ = nullptr;
   std::optional<Access> access_;
   std::optional<real> original_;  ///< of the table's entry, while it is changed
-  std::shared_ptr<SUNStepper_> stepper_;
+  WholeSlope whole_;
 };
 
 }  // namespace rfrk::detail

@@ -18,8 +18,9 @@ class StartProbe : private std::remove_pointer_t<N_Vector> {
   static constexpr int kHighestFreeDegree = compat::kIsProfiled ? 3 : 5;
 
   /// The vector in which ARKODE keeps the start of the step to t, or null if there is none. To a
-  /// right-hand side, the probe reads like `stand_in`.
-  N_Vector find(const Host& host, real t, N_Vector stand_in);
+  /// right-hand side, the probe reads like `stand_in`. Derivative 1 is the slope there, which
+  /// Hermite's interpolant has from degree 2 on.
+  N_Vector find(const Host& host, real t, N_Vector stand_in, int derivative = 0);
 
  private:
   static StartProbe& of(N_Vector v) { return *static_cast<StartProbe*>(v); }
@@ -28,6 +29,7 @@ class StartProbe : private std::remove_pointer_t<N_Vector> {
 
   N_Vector stand_in_ = nullptr;
   N_Vector copied_ = nullptr;  ///< by the last sum, if that was a plain copy
+  int derivative_ = 0;
   std::jmp_buf way_out_{};
   const void* imitated_ = nullptr;
   std::remove_pointer_t<N_Vector_Ops> ops_{};

@@ -142,7 +142,7 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
     state.ledger.aim(i, balance, balance.held);
   }
   if (settings_.pinned() && !state.rates[0].history.empty()) check_pinned(state);
-  if (settings_.method != RFRK_NONE && is_due(state.statistics.steps, kCheckPeriod)) {
+  if (settings_.method != RFRK_NONE && is_due(state.course.age, kCheckPeriod)) {
     quantity_->check(report_);
   }
   decide(step, *directions, std::nullopt, y, state);

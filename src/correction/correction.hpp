@@ -39,6 +39,9 @@ class Correction {
 
   /// Forgets the held values and the carried defects.
   void restart();
+
+  /// The rates come from somewhere else.
+  void measure_anew();
   void end_skip_run() { kept_->runs = Runs(); }
   void clear_statistics();
 
@@ -68,6 +71,11 @@ class Correction {
 
   /// The step stands, and has ended at this time.
   void commit(real end);
+
+  /// In place of judge() and commit(), for an attempt that the integrator has rejected.
+  void discard() {
+    if (functionals_) functionals_->discard();
+  }
 
   /// In place of judge() and commit(), for a step that only serves as output.
   void judge_side_step() { monitor_.judge_side_step(report_); }

@@ -1,5 +1,6 @@
 // What the correction gives beside its steps: outputs, the held values and the budget.
 #include <string>
+#include <utility>
 
 #include "correction/correction.hpp"
 

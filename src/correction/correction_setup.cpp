@@ -35,6 +35,7 @@ void Correction::adopt(Settings next) {
   const bool reshapes = renamed || redirected || next.tables != now.tables ||
                         next.multipliers != now.multipliers || next.method != now.method ||
                         next.targets.size() != now.targets.size();
+  const bool remeasures = repinned || next.rate != now.rate || next.method != now.method;
   settings_ = std::move(next);
   if (renamed) {
     space_.set_metric_in_use(!has_functionals());
@@ -42,6 +43,7 @@ void Correction::adopt(Settings next) {
   }
   if (reshapes) invalidate();
   if (restarts) restart();
+  if (remeasures) measure_anew();
   for (State& state : states_) {
     if (redirected) state.course.loan = Loan();
     if (restarts) state.ledger.forget_roots();
@@ -116,13 +118,17 @@ void Correction::restart() {
   for (State& state : states_) {
     state.ledger.restart();
     state.unbooked = false;
-    if (ends_) {
-      state.forget_rates();
-    } else {
-      state.start_anew();
-    }
+    if (!ends_) state.start_anew();
   }
   monitor_.restart();
+}
+
+void Correction::measure_anew() {
+  for (State& state : states_) {
+    state.forget_rates();
+    state.course.age = state.course.unexplained = 0;
+    state.course.unfollowable = false;
+  }
 }
 
 void Correction::clear_statistics() {

@@ -20,6 +20,15 @@ void FrontEnd::postprocess(real t, N_Vector y, void* user_data) {
        std::isfinite(square) ? "failed on another rank, or there " : "", shown(t));
 }
 
+void FrontEnd::set_whole_rhs(ARKRhsFn f) {
+  if (f != nullptr && !correction_.settings().ends_only()) {
+    fail(ARK_ILL_INPUT,
+         "a right-hand side is refused: RFRKStep and the stage hook read the problem's own change "
+         "from the stages");
+  }
+  if (std::exchange(whole_rhs_, f) != f) correction_.measure_anew();
+}
+
 void FrontEnd::fail_busy() const {
   fail(ARK_ILL_INPUT, "a step is under way; make this call %s",
        activity_ == Activity::stepping ? "between steps" : "after Evolve has returned");

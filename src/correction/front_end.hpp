@@ -20,7 +20,7 @@ struct RFRK_ {
 
 namespace rfrk::detail {
 
-class FrontEnd : public RFRK_ {
+class FrontEnd : public RFRK_, protected Origin {
  public:
   FrontEnd(const FrontEnd&) = delete;
   FrontEnd& operator=(const FrontEnd&) = delete;
@@ -37,6 +37,20 @@ class FrontEnd : public RFRK_ {
   /// RFRKCorrectOutput. This is for a front end without slopes.
   virtual void correct_output(real t, N_Vector y) {
     correction_.correct_output(t, y, nullptr, 0, callback_data(user_data()));
+  }
+
+  /// RFRKGetBudget.
+  Account account(int i) { return correction_.account(i, own_state()); }
+
+  /// The correction's part of the statistics.
+  void report_correction(Report& report) {
+    correction_.report(report, activity_ == Activity::idle ? own_state() : nullptr);
+  }
+
+  /// RFRKSetRhsFn.
+  void set_whole_rhs(ARKRhsFn f);
+  [[nodiscard]] bool can_measure() const {
+    return whole_rhs_ != nullptr || correction_.settings().source != Source::caller_ends;
   }
 
   /// RFRKGetTargets.
@@ -83,6 +97,11 @@ class FrontEnd : public RFRK_ {
   /// The state that the next step starts from, if the front end keeps it.
   [[nodiscard]] virtual N_Vector own_state() const { return nullptr; }
 
+  [[nodiscard]] bool has_slope() const override { return whole_rhs_ != nullptr; }
+  int slope(real t, N_Vector y, N_Vector f) override {
+    return whole_rhs_(t, y, f, rhs_data_ != nullptr ? rhs_data_ : callback_data(user_data()));
+  }
+
   void set_rhs(ARKRhsFn f) { f_ = f; }
   int call_rhs(real t, N_Vector y, N_Vector slope, void* user_data) const {
     return f_(t, y, slope, rhs_data_ != nullptr ? rhs_data_ : user_data);
@@ -99,6 +118,7 @@ class FrontEnd : public RFRK_ {
 
   Activity activity_ = Activity::idle;
   ARKRhsFn f_;
+  ARKRhsFn whole_rhs_ = nullptr;
   Correction correction_;
   ARKPostProcessFn postprocess_ = nullptr;
   bool declared_constrained_ = false;

@@ -21,6 +21,7 @@ void Loop::correct(real t, N_Vector y) {
   step.t = time_;
   step.h = t - time_;
   step.at_end = true;
+  step.origin = this;
   if (!std::isfinite(t) || step.h == 0 || step.h * last_step_ < 0) {
     fail(ARK_ILL_INPUT,
          "t = %g does not lie beyond the last step's end, %g; RFRKReInit starts anew from another "
@@ -36,15 +37,14 @@ void Loop::correct(real t, N_Vector y) {
   // The other ranks' shares may fit, so this one goes on to the reduction with a state that does.
   step.alarms.set(Alarm::misfit, !fits);
   const Busy busy(*this, Activity::stepping);
-  const Outcome outcome =
-      correction().correct_end(step, fits ? y : correction().last_end(), callback_data(nullptr));
+  correction().correct_end(step, fits ? y : correction().last_end(), callback_data(nullptr));
   if (!fits) fail_misfit();
-  correction().judge(outcome, step);
+  correction().judge(false);
   if (has_postprocess()) {
     postprocess(t, y, nullptr);
     correction().follow(y);
   }
-  correction().commit();
+  correction().commit(t);
   time_ = t;
   last_step_ = step.h;
 }

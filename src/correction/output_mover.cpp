@@ -1,5 +1,7 @@
 #include "correction/output_mover.hpp"
 
+#include <utility>
+
 #include "support/error.hpp"
 
 namespace rfrk::detail {

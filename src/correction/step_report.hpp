@@ -122,7 +122,7 @@ struct StepFacts {
   /// The multiple of k that joins the weights. For another move, its size beside the step's.
   real epsilon = 0;
 
-  Finding finding;
+  Finding finding{};
 };
 
 struct StepReport : StepFacts {

@@ -122,7 +122,7 @@ int Hook::on_acceptance(real t, N_Vector y, void* user_data) noexcept try {
 
 void Hook::correct_output(real t, N_Vector y) {
   const Busy busy(*this, Activity::stepping);
-  move_output(t, y, callback_data(host_.user_data()));
+  move_output(t, y, callback_data(host_.user_data()), false);
 }
 
 /// An exception has passed through ARKODE, which forms its stages in yout.
@@ -169,11 +169,11 @@ int Hook::evolve(real tout, N_Vector yout, real* tret, int task) {
     if (missed > 0) fail_displaced(missed);
     check_not_displaced();
     if (*tret == end_ || !correction().holds_values()) return flag;
+    const Busy busy(*this, Activity::stepping);
     if (flag == ARK_ROOT_RETURN) {
-      const Busy busy(*this, Activity::stepping);
       correction().note_root(yout, callback_data(host_.user_data()));
     } else {
-      Hook::correct_output(*tret, yout);
+      move_output(*tret, yout, callback_data(host_.user_data()), true);
     }
     return flag;
   }

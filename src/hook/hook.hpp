@@ -86,8 +86,8 @@ class Hook : public FrontEnd {
   virtual N_Vector last_end() { return nullptr; }
 
   /// Moves y onto the held values. The integrator has not been reset since its last step.
-  virtual void move_output(real t, N_Vector y, void* user_data) {
-    correction().correct_output(t, y, nullptr, 0, user_data);
+  virtual void move_output(real t, N_Vector y, void* user_data, bool lenient) {
+    correction().correct_output(t, y, nullptr, 0, user_data, lenient);
   }
 
  private:

@@ -17,9 +17,9 @@ constexpr long kForcingPeriod = 1024;
 
 StageHook::StageHook(const Host& host, ARKRhsFn f, real t0, N_Vector y0)
     : Hook(host, Source::host_stages, f, y0) {
-  Refusals refusals;
-  refusals.relaxation = "it moves t, which a hook cannot; use RFRKStep";
-  correction().set_refusals(refusals);
+  correction().change([](Settings& settings) {
+    settings.refusals.relaxation = "it moves t, which a hook cannot; use RFRKStep";
+  });
   host.check_explicit();
   host.check_no_mass_matrix();
   // Only ReInit can swap the wrapper in, and it clears the stop time.
@@ -48,12 +48,12 @@ void StageHook::reinit(ARKRhsFn f, real t0, N_Vector y0) {
 }
 
 const Table& StageHook::current_table() {
-  const std::optional<Table>& known = correction().table();
+  const std::optional<Table>& known = correction().settings().table;
   ARKodeButcherTable table = host().table();
   if (!known || !known->equals(table)) {
     Table checked(table);
     fsal_ = checked.fsal();
-    correction().set_table(std::move(checked));
+    correction().change([&](Settings& settings) { settings.set_table(std::move(checked)); });
   }
   return *known;  // NOLINT(bugprone-unchecked-optional-access): just set
 }
@@ -65,7 +65,7 @@ bool StageHook::looks_for_limiter() {
 
 bool StageHook::looks_for_forcing(long step) {
   return may_be_inner_ && is_spot_checked(step, kForcingPeriod) &&
-         correction().method() != RFRK_NONE && correction().space().traits().dot != nullptr;
+         correction().settings().corrects() && correction().space().traits().dot != nullptr;
 }
 
 real StageHook::local_product(N_Vector x, N_Vector y) {
@@ -219,8 +219,7 @@ void StageHook::propose(real t, N_Vector y, void* user_data) {
   step.alarms.set(Alarm::stage_changed, audit({table, stage_log_, stages, step.h, y}, last_stage));
   stage_log_.close();
 
-  proposal_.outcome = correction().solve(step, callback_data(user_data));
-  correction().apply(step, proposal_.outcome, y);
+  proposal_.moved = correction().correct(step, callback_data(user_data)).moves();
 }
 
 /// Correcting here lets a first-same-as-last table's last stage see the corrected state. An attempt
@@ -245,7 +244,6 @@ void StageHook::check_proposal(real t) {
          "relaxation is on; switch that off with ARKodeSetRelaxFn(mem, NULL, NULL)",
          shown(proposal_.end), shown(t));
   }
-  proposal_.step.adaptive = adaptive();
 }
 
 void StageHook::accept(real t, N_Vector y, void* user_data) {
@@ -255,17 +253,17 @@ void StageHook::accept(real t, N_Vector y, void* user_data) {
   } else {
     propose(t, y, user_data);
   }
-  correction().judge(proposal_.outcome, proposal_.step);
+  correction().judge(adaptive());
   postprocess(t, y, user_data);
 
-  const bool moved_since = has_postprocess() || (!proposed && proposal_.outcome.epsilon != 0);
+  const bool moved_since = has_postprocess() || (!proposed && proposal_.moved);
   if ((compat::kReusesLastSlope || proposed) && moved_since && proposal_.last_slope != nullptr) {
     const int code = call_rhs(t, y, proposal_.last_slope, user_data);
     if (code != 0) fail_rhs(code, t);
   }
   start_square_.reset();
   if (looks_for_forcing(corrected() + 1)) start_square_ = local_product(y, y);
-  correction().commit();
+  correction().commit(t);
   proposal_.is_open = false;
   failures_ = log().count();
   slopes_ = proposal_.slopes;
@@ -281,8 +279,8 @@ void StageHook::correct_output(real t, N_Vector y) {
   Hook::correct_output(t, y);
 }
 
-void StageHook::move_output(real t, N_Vector y, void* user_data) {
-  correction().correct_output(t, y, vectors_.data(), slopes_, user_data);
+void StageHook::move_output(real t, N_Vector y, void* user_data, bool lenient) {
+  correction().correct_output(t, y, vectors_.data(), slopes_, user_data, lenient);
 }
 
 }  // namespace rfrk::detail

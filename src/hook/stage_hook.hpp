@@ -21,7 +21,7 @@ class StageHook final : public Hook {
     real end = 0;
     int slopes = 0;
     Step step;
-    Outcome outcome;
+    bool moved = false;
     std::exception_ptr failure;     ///< matters only if ARKODE accepts the attempt
     N_Vector last_slope = nullptr;  ///< of a first-same-as-last table
     bool last_slope_is_due = false;
@@ -31,7 +31,7 @@ class StageHook final : public Hook {
   int evaluate(real t, N_Vector y, N_Vector slope, void* user_data) override;
   void attempt(real t, N_Vector y, void* user_data) override;
   void accept(real t, N_Vector y, void* user_data) override;
-  void move_output(real t, N_Vector y, void* user_data) override;
+  void move_output(real t, N_Vector y, void* user_data, bool lenient) override;
 
   void propose(real t, N_Vector y, void* user_data);
   void check_proposal(real t);

@@ -71,9 +71,30 @@ bool StepHook::fetch(const Step& step, N_Vector y, N_Vector start) {
   return found != nullptr;
 }
 
-const Step& StepHook::step_to(real t, N_Vector y) {
+int StepHook::slope(real t, N_Vector y, N_Vector f) {
+  if (!asks_arkode_) return Hook::slope(t, y, f);
+  // If the right-hand side is at fault, ARKODE will meet that in the next step.
+  return whole_slope_.evaluate(host(), t, y, f) ? 0 : 1;
+}
+
+/// An inner stepper need not have a right-hand side, and ARKODE prints an error each time.
+void StepHook::slope_served(bool served) {
+  has_served_ = has_served_ || served;
+  if (!has_served_ && host().module().get_table == nullptr) asks_arkode_ = false;
+}
+
+N_Vector StepHook::start_slope(N_Vector y) {
+  // From 6.7 on, such a module's interpolant may have a slope that was never computed.
+  if (compat::kReusesLastSlope && host().module().get_table == nullptr) return nullptr;
+  const int degree = interpolant_degree();
+  if (degree < 2 || degree > StartProbe::kHighestFreeDegree) return nullptr;
+  return probe_.find(host(), host().time(), y, 1);
+}
+
+Step& StepHook::step_to(real t, N_Vector y) {
   Step& step = step_;
   step.at_end = true;
+  step.alarms = Alarms();
   step.origin = this;
   step.start = start_in_sight(t, y);
   step.may_jump = !advanced();
@@ -94,7 +115,7 @@ void StepHook::check_inner(const Step& step, real t) {
   if (!host().module().nests) return;
   inner_.check_at(t, step.h, host().module().name);
   // An adaptive MRIStep resets its inner stepper in every step.
-  if (told_of_inner_ || step.adaptive || correction().method() == RFRK_NONE) return;
+  if (told_of_inner_ || step.adaptive || !correction().settings().corrects()) return;
   told_of_inner_ = true;
   if (!correction().space().traits().root || has_ext_sts_coupling(host())) return;
   Message text{};
@@ -141,13 +162,13 @@ void StepHook::accept(real t, N_Vector y, void* user_data) {
   review_last_step();
   review_size(y);
   if (!advanced()) degree_.reset();
-  const Step& step = step_to(t, y);
-  const Outcome outcome = correction().correct_end(step, y, callback_data(user_data));
+  Step& step = step_to(t, y);
+  const bool moved = correction().correct_end(step, y, callback_data(user_data)).moves();
   check_inner(step, t);
-  correction().judge(outcome, step);
-  finish_state(t, y, user_data, outcome.moves());
-  if (correction().method() != RFRK_NONE || has_postprocess()) inner_.hand_over(t, y, false);
-  correction().commit();
+  correction().judge(step.adaptive);
+  finish_state(t, y, user_data, moved);
+  if (correction().settings().corrects() || has_postprocess()) inner_.hand_over(t, y, false);
+  correction().commit(t);
 }
 
 }  // namespace rfrk::detail

@@ -8,7 +8,7 @@
 
 namespace rfrk::detail {
 
-class StepHook : public Hook, private Origin, protected InnerIntegrators::Listener {
+class StepHook : public Hook, protected InnerIntegrators::Listener {
  public:
   /// y0 may be null.
   StepHook(const Host& host, real t0, N_Vector y0) : StepHook(host, nullptr, y0) { start(t0, y0); }
@@ -32,11 +32,15 @@ class StepHook : public Hook, private Origin, protected InnerIntegrators::Listen
   void accept(real t, N_Vector y, void* user_data) override;
   N_Vector last_end() override { return correction().last_end(); }
   bool fetch(const Step& step, N_Vector y, N_Vector start) override;
+  [[nodiscard]] bool has_slope() const override { return asks_arkode_ || Hook::has_slope(); }
+  int slope(real t, N_Vector y, N_Vector f) override;
+  void slope_served(bool served) override;
+  N_Vector start_slope(N_Vector y) override;
   void interval_failed(Stepper& inner) noexcept override;
 
   int interpolant_degree();
   N_Vector start_in_sight(real t, N_Vector y);
-  const Step& step_to(real t, N_Vector y);
+  Step& step_to(real t, N_Vector y);
   bool postprocess_changes(real t, N_Vector y, void* user_data);
   void finish_state(real t, N_Vector y, void* user_data, bool moved);
   void check_inner(const Step& step, real t);
@@ -46,6 +50,9 @@ class StepHook : public Hook, private Origin, protected InnerIntegrators::Listen
   std::optional<int> degree_;
   StartProbe probe_;
   FirstSlope first_slope_;
+  WholeSlope whole_slope_;
+  bool asks_arkode_ = RFRK_HAVE_SUNSTEPPER != 0;
+  bool has_served_ = false;
   Step step_;
 };
 

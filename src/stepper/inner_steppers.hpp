@@ -5,8 +5,8 @@
 
 namespace rfrk::detail {
 
-/// What a stepper cannot honour inside another integrator, with or without a forcing term.
-Refusals inner_refusals(bool forced);
+/// Refuses what a stepper cannot honour inside another integrator, with or without a forcing term.
+void make_inner(Stepper& stepper, bool forced);
 
 MRIStepInnerStepper create_mri_inner_stepper(Stepper& stepper);
 SUNStepper_* create_sun_stepper(Stepper& stepper);

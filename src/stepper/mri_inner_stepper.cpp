@@ -93,19 +93,21 @@ struct FreeInnerStepper {
 
 }  // namespace
 
-Refusals inner_refusals(bool forced) {
-  Refusals refusals;
-  refusals.relaxation = "it moves t, and an inner stepper must end at the outer integrator's times";
-  if (forced) {
+void make_inner(Stepper& stepper, bool forced) {
+  stepper.correction().change([&](Settings& settings) {
+    Refusals& refusals = settings.refusals = Refusals();
+    refusals.relaxation = "it moves t, and an inner stepper must end at the outer integrator's times";
+    // A part of a problem need not conserve what the whole does.
+    settings.expects_change = true;
+    if (!forced) return;
     refusals.pinning = refusals.invariants =
         "the outer integrator's forcing changes what it would hold constant; RFRKAttach on the "
         "outer integrator holds it over a whole step";
-  }
-  return refusals;
+  });
 }
 
 MRIStepInnerStepper create_mri_inner_stepper(Stepper& stepper) {
-  stepper.correction().set_refusals(inner_refusals(true));
+  make_inner(stepper, true);
   MRIStepInnerStepper inner = nullptr;
   if (MRIStepInnerStepper_Create(stepper.context(), &inner) != 0) throw std::bad_alloc();
   std::unique_ptr<std::remove_pointer_t<MRIStepInnerStepper>, FreeInnerStepper> owned(inner);

@@ -57,6 +57,7 @@ void Stepper::take_state(real t, N_Vector y) {
 void Stepper::reset(real t, N_Vector y) {
   check_state(t, y);
   if (!space().fits_everywhere(y, state())) fail_misfit_of("the new state");
+  correction().complete_budget(state());
   take_state(t, y);
   correction().restart();
   correction().end_skip_run();
@@ -73,6 +74,7 @@ void Stepper::reinit(ARKRhsFn f, real t0, N_Vector y0) {
 
 void Stepper::resize(real t, N_Vector y) {
   check_state(t, y);
+  correction().complete_budget(state());
   slopes_.clear();
   try {
     space().bind(y);
@@ -89,7 +91,9 @@ void Stepper::resize(real t, N_Vector y) {
   stop_time_ = stop_time;
 }
 
-void Stepper::set_table(ARKodeButcherTable table) { correction().set_table(Table(table)); }
+void Stepper::set_table(ARKodeButcherTable table) {
+  correction().change([&](Settings& settings) { settings.set_table(Table(table)); });
+}
 
 void Stepper::set_fixed_step(real h) {
   if (!std::isfinite(h) || h == 0) {
@@ -161,7 +165,7 @@ void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
   space().combine(slope, nullptr);
 }
 
-Outcome Stepper::compute(real h) {
+const StepReport& Stepper::compute(real h, bool is_last) {
   const Busy busy(*this, Activity::stepping);
   const Scheme& scheme = *scheme_;
   Step& step = step_;
@@ -174,6 +178,7 @@ Outcome Stepper::compute(real h) {
   step.alarms = Alarms();
   step.alarms.set(Alarm::misfit, misfit_);
   step.may_jump = state_replaced_;
+  step.is_last = is_last;
   step.scratch = stage_.get();
 
   // y_i = u + h sum a_ij f_j and f_i = f(t + c_i h, y_i)
@@ -183,20 +188,20 @@ Outcome Stepper::compute(real h) {
     evaluate(step.t + scheme.c(i) * h, stage_.get(), vectors_[i], step.alarms);
   }
   vectors_[scheme.size()] = state();
-  return correction().solve(step, callback_data(user_data_));
+  return correction().correct(step, callback_data(user_data_));
 }
 
-void Stepper::commit(const Outcome& outcome, real end) {
-  correction().judge(outcome, step_);
+void Stepper::commit(real end) {
+  correction().judge(false);
   // In place saves a memory stream, but only where nothing can fail any more.
   const bool in_place = space().tuned() && !has_postprocess() && !correction().has_functionals();
-  correction().apply(step_, outcome, in_place ? state() : stage_.get());
+  correction().write(in_place ? state() : stage_.get());
   const bool postprocesses = has_postprocess();
   if (!in_place) {
     postprocess(end, stage_.get(), user_data_);
     std::swap(state_, stage_);
   }
-  correction().commit();
+  correction().commit(end);
   state_replaced_ = postprocesses;
   ++steps_;
   last_step_ = step_.h;
@@ -209,9 +214,9 @@ void Stepper::follow_postprocess() {
 }
 
 void Stepper::side_step(real tout, N_Vector yout) {
-  const Outcome outcome = compute(tout - time());
-  correction().judge_output(outcome, step_);
-  correction().apply(step_, outcome, yout);
+  compute(tout - time());
+  correction().judge_side_step();
+  correction().write(yout);
 }
 
 void Stepper::correct_output(real t, N_Vector y) {
@@ -225,7 +230,7 @@ void Stepper::report(Report& report) {
   report.add("Steps", steps_);
   report.add("Last step size", last_step_);
   report.add("RHS fn evals", evaluations_);
-  correction().report(report);
+  report_correction(report);
 }
 
 }  // namespace rfrk::detail

@@ -91,8 +91,8 @@ class Stepper final : public FrontEnd {
   void prepare();
 
   /// The step is then in step_, but no part of the trajectory before commit().
-  Outcome compute(real h);
-  void commit(const Outcome& outcome, real end);
+  const StepReport& compute(real h, bool is_last = false);
+  void commit(real end);
   void follow_postprocess();
   void side_step(real tout, N_Vector yout);
   void check_request(real tout, int task) const;

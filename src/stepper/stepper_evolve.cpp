@@ -42,11 +42,11 @@ void Stepper::check_work(long taken) const {
 
 /// Takes a step of h, unless R-RK would stretch it past `limit`.
 bool Stepper::take_grid_step(const std::optional<real>& limit) {
-  const Outcome outcome = compute(grid_.h());
-  const real stretch = correction().method() == RFRK_RELAXATION ? outcome.epsilon : 0;
+  const StepReport& report = compute(grid_.h());
+  const real stretch = correction().settings().method == RFRK_RELAXATION ? report.epsilon : 0;
   const real end = grid_.next(stretch);
   if (stretch > 0 && limit && grid_.before(*limit, end)) return false;
-  commit(outcome, end);
+  commit(end);
   grid_.advance(stretch);
   last_step_ *= 1 + stretch;
   return true;
@@ -54,7 +54,8 @@ bool Stepper::take_grid_step(const std::optional<real>& limit) {
 
 // A step to a given time does not move that time: under R-RK it is one of IDT-RK.
 void Stepper::land_on_stop_time(real stop) {
-  commit(compute(grid_.same(grid_.next(), stop) ? grid_.h() : stop - time()), stop);
+  compute(grid_.same(grid_.next(), stop) ? grid_.h() : stop - time());
+  commit(stop);
   grid_.restart(stop);
 }
 
@@ -130,7 +131,8 @@ void Stepper::cover(real tout, N_Vector yout, bool one_step) {
     check_work(taken);
     const auto done = static_cast<real>(taken + 1);
     const real end = done < count ? start + done * h : tout;
-    commit(compute(h), end);
+    compute(h, one_step || done == count);
+    commit(end);
     grid_.restart(end);
     if (state_replaced_) follow_postprocess();
   }

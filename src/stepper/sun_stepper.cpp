@@ -56,7 +56,7 @@ SUNErrCode set_direction(SUNStepper outer, real direction) {
 
 SUNErrCode set_forcing(SUNStepper outer, real shift, real scale, N_Vector* vectors, int count) {
   return with_stepper(outer, [&](Stepper& stepper) {
-    if (count > 0) stepper.correction().set_refusals(inner_refusals(true));
+    if (count > 0) make_inner(stepper, true);
     stepper.set_forcing({vectors, count, shift, scale});
   });
 }
@@ -64,7 +64,7 @@ SUNErrCode set_forcing(SUNStepper outer, real shift, real scale, N_Vector* vecto
 }  // namespace
 
 SUNStepper_* create_sun_stepper(Stepper& stepper) {
-  stepper.correction().set_refusals(inner_refusals(false));
+  make_inner(stepper, false);
   SUNStepper outer = nullptr;
   if (SUNStepper_Create(stepper.context(), &outer) != SUN_SUCCESS) throw std::bad_alloc();
   // These only store their argument.

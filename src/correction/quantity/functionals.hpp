@@ -28,6 +28,11 @@ class Functionals : public Quantity {
     for (Noise& noise : search_.noise()) noise.forget();
   }
 
+  /// The last step was for a state that has been discarded, and may have been far larger.
+  void discard() {
+    if (noise_age_ == 0) forget();
+  }
+
  protected:
   /// The work vectors. The gradients follow, and then those of a derived class.
   enum Work { kGradient, kSpare, kLoan, kGradients };

@@ -47,12 +47,12 @@ bool StageFunctionals::measure_physics(const Step& step, StepReport& report) {
   const auto rates_of = [&](int i) { return &rates_[static_cast<std::size_t>(i) * s]; };
   Alarms alarms;
   for (int j = 0; j < s; ++j) {
-    const std::optional<StageRate> taken = step.rates != nullptr ? step.rates[j] : std::nullopt;
+    const bool taken = step.rates != nullptr && step.rates[j].has_value();
     N_Vector y = scheme_.weighs(j) && !taken ? stage_state(step, j) : nullptr;
     for (int i = 0; i < count(); ++i) {
-      const StageRate rate = y != nullptr ? rate_at(i, y, step.vectors[j])
-                             : scheme_.weighs(j) ? taken.value_or(StageRate())
-                                                 : StageRate();
+      StageRate rate;
+      if (y != nullptr) rate = rate_at(i, y, step.vectors[j]);
+      if (taken && scheme_.weighs(j)) rate = step.rates[j].value_or(rate);
       Callbacks::note(rate.code, alarms);
       rates_of(i)[j] = rate.value;
     }

@@ -19,7 +19,10 @@ class RateMeter {
                State& state, StepReport& report);
 
   /// The state has another size.
-  void release() { slope_ = last_slope_ = OwnedVector(); }
+  void release() {
+    slope_ = OwnedVector();
+    last_slope_ = OwnedVector();
+  }
 
  private:
   using Rates = std::vector<real>;
