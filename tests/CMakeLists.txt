@@ -21,7 +21,7 @@ function(rfrk_add_suite name)
   rfrk_add_program(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE rfrk_test_support GTest::gtest_main)
   gtest_discover_tests(${name} NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
+                       PROPERTIES TIMEOUT 120 ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
 # Each folder of tests is one program.
@@ -37,7 +37,7 @@ check_symbol_exists(SUNDIALS_DOUBLE_PRECISION sundials/sundials_config.h RFRK_DO
 if(NOT RFRK_DOUBLE_PRECISION)
   return()
 endif()
-target_sources(rfrk_test_support PRIVATE support/systems.cpp)
+target_sources(rfrk_test_support PRIVATE support/injection.cpp support/rig.cpp support/systems.cpp)
 
 rfrk_add_suite(rfrk_tests ${interface_sources})
 target_link_libraries(rfrk_tests PRIVATE nlohmann_json::nlohmann_json)

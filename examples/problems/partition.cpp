@@ -96,6 +96,13 @@ long double Partition::sum(long double local) const {
   return local;
 }
 
+void Partition::sum([[maybe_unused]] real* numbers, [[maybe_unused]] int count) const {
+#ifdef RFRK_WITH_MPI
+  if (distributed_)
+    MPI_Allreduce(MPI_IN_PLACE, numbers, count, MPI_SUNREALTYPE, MPI_SUM, MPI_COMM_WORLD);
+#endif
+}
+
 real Partition::max(real local) const {
 #ifdef RFRK_WITH_MPI
   if (distributed_)

@@ -41,6 +41,7 @@ class Partition {
                 int width) const;
 
   [[nodiscard]] long double sum(long double local) const;
+  void sum(real* numbers, int count) const;
   [[nodiscard]] real max(real local) const;
 
  private:

@@ -254,5 +254,28 @@ TEST(OwnLoop, BadInputIsRefusedAndTheLoopGoesOn) {
   EXPECT_NEAR(N_VDotProd(longer, longer), 14, 1e-14);
 }
 
+TEST(OwnLoopConstraints, DeclaredOnesHoldBackAMoveThatChangesASign) {
+  for (const int declared : {0, 1}) {
+    AdHoc problem({1, 0, 0.01}, nullptr);
+    const Context context;
+    const Vector y = problem.state(context);
+    RFRK rf = nullptr;
+    ASSERT_EQ(RFRKCreate(0, y, &rf), 0);
+    const Hook loop(rf);
+    ASSERT_EQ(RFRKSetErrFile(rf, nullptr), 0);
+    ASSERT_EQ(RFRKSetConstrained(rf, declared), 0);
+    // The last entry comes down to nearly zero in a step that gains a little energy.
+    for (const int n : {1, 2}) {
+      const real radius = n == 1 ? 1 : 1.0003;
+      data(y)[0] = radius * std::cos(0.1 * n);
+      data(y)[1] = radius * std::sin(0.1 * n);
+      if (n == 2) data(y)[2] = 1e-12;
+      ASSERT_EQ(RFRKCorrectStep(rf, 0.1 * n, y), 0);
+    }
+    EXPECT_NE(data(y)[2], 0);
+    EXPECT_EQ(data(y)[2] > 0, declared == 1);
+  }
+}
+
 }  // namespace
 }  // namespace problems

@@ -111,9 +111,46 @@ TEST_P(Targets, OneThatIsOutOfReachOrOutOfDateFails) {
 
   System system = rotations(2);
   Integrator other(system, with(0.1));
+  ASSERT_EQ(RFRKAddInvariant(other.rf(), Problem::value_fn<0>, Problem::gradient_fn<0>), 0);
   ASSERT_EQ(RFRKSetTargets(other.rf(), 1, values.data()), 0);
-  system.add_invariants(other.rf());
+  ASSERT_EQ(RFRKAddInvariant(other.rf(), Problem::value_fn<1>, Problem::gradient_fn<1>), 0);
   EXPECT_TRUE(failed(other.step(), other.rf(), ARK_ILL_INPUT, "RFRKSetTargets again"));
+}
+
+TEST_P(Targets, OfAnotherQuantityAreDroppedWithAWarning) {
+  const auto set_entropy = [](RFRK rf) { Problem::hold_entropy(rf); };
+  const auto add_invariant = [](RFRK rf) {
+    check(RFRKAddInvariant(rf, Problem::value_fn<1>, Problem::gradient_fn<1>));
+  };
+  const auto go_back = [](RFRK rf) { check(RFRKSetEntropyFn(rf, nullptr, nullptr)); };
+  for (const Tuning& change : std::array<Tuning, 3>{set_entropy, add_invariant, go_back}) {
+    for (const real target : {0.5, 2.0}) {
+      RigidBody problem;
+      const Capture log;
+      Integrator run(problem, with(0.1));
+      ASSERT_EQ(RFRKSetErrFile(run.rf(), log), 0);
+      if (change.target_type() == typeid(go_back)) set_entropy(run.rf());
+      ASSERT_EQ(RFRKSetTargets(run.rf(), 1, &target), 0);
+      change(run.rf());
+      EXPECT_LE(energy_drift(run, problem, 10), 1e-7);
+      EXPECT_EQ(log.count("are dropped"), 1);
+    }
+  }
+}
+
+TEST_P(Targets, OutliveNewWeightsButAFirstInnerProductIsPointedOut) {
+  AdHoc problem = rotation();
+  const Capture log;
+  Integrator run(problem, with(0.1));
+  const real target = 1;
+  ASSERT_EQ(RFRKSetErrFile(run.rf(), log), 0);
+  ASSERT_EQ(RFRKSetTargets(run.rf(), 1, &target), 0);
+  for (int n = 0; n < 2; ++n) {
+    ASSERT_EQ(RFRKSetWeights(run.rf(), AdHoc({0.999, 0.999}, nullptr).state(run.context())), 0);
+    EXPECT_EQ(log.count("the target was given before this inner product"), 1);
+    ASSERT_EQ(run.step(5), 0);
+    EXPECT_NEAR(0.999 * problem.energy(run.y()), target, 1e-14);
+  }
 }
 
 class Outputs : public EachFrontEnd {};

@@ -1,37 +1,12 @@
 // Both hooks beside ARKODE's optional features. docs/features.md has the table.
-#include "support/hooks.hpp"
+#include "support/either_hook.hpp"
+#include "support/rig.hpp"
 
 namespace problems {
 namespace {
 
-#define ERK(call, ...) RFRK_ARKODE(ERKStep, call)(__VA_ARGS__)
-
-constexpr const char* kFsal = "ARKODE_BOGACKI_SHAMPINE_4_2_3";
-
-/// The parameter says whether the hook is the step hook.
-class Features : public testing::TestWithParam<bool> {
- protected:
-  Integrator& start(Problem& problem, real h, const char* table = kRk4, bool gives_state = true) {
-    rf = {};
-    Integrator& run = run_.emplace(problem, Config{FrontEnd::plain_erk, table, h});
-    RFRK attached = nullptr;
-    check(is_step_hook() ? RFRKAttach(run.memory(), 0, gives_state ? run.y() : nullptr, &attached)
-                         : RFRKAttachERKStep(run.memory(), Problem::rhs, 0, run.y(), &attached));
-    rf = Hook(attached);
-    check(RFRKSetErrFile(rf, messages));
-    return run;
-  }
-  [[nodiscard]] static bool is_step_hook() { return GetParam(); }
-
-  Capture messages;
-  Hook rf;
-  real t = 0;
-
- private:
-  std::optional<Integrator> run_;
-};
-INSTANTIATE_TEST_SUITE_P(, Features, testing::Bool(),
-                         [](const auto& test) { return test.param ? "StepHook" : "StageHook"; });
+class Features : public EitherHook {};
+FOR_EITHER_HOOK(Features);
 
 TEST_P(Features, RfrkEvolveCorrectsOutputsWhereAValueIsHeld) {
   for (const char* table : {kRk4, kFsal, "ARKODE_DORMAND_PRINCE_7_4_5"}) {
@@ -55,7 +30,7 @@ TEST_P(Features, RfrkEvolveCorrectsOutputsWhereAValueIsHeld) {
   EXPECT_EQ(messages.text(), "");
 }
 
-TEST_P(Features, RootsAreCorrectedSoThatEventsKeepTheEnergy) {
+TEST_P(Features, BouncesKeepTheEnergy) {
   for (const real h : {0.1, 0.0}) {
     Oscillator problem;
     Integrator& run = start(problem, h, kFsal);
@@ -71,6 +46,7 @@ TEST_P(Features, RootsAreCorrectedSoThatEventsKeepTheEnergy) {
       run.u()[1] = -run.u()[1];
       ASSERT_EQ(run.reset(t), 0);
     }
+    ASSERT_EQ(run.step(), 0);
     EXPECT_NEAR(problem.energy(run.y()), 1, 1e-13);
     EXPECT_NEAR(t, 39 * 2 * kPi / 3, 0.05);
   }
@@ -140,12 +116,13 @@ TEST_P(Features, ConstraintsThatArkodeHasNeverHadToEnforceStayKeptToo) {
     const real descent = time == 2.5 * kStep ? -1 : 0;
     f[2] = 1e-6 * (is_step_hook() ? descent : std::cos(kPi * time / kStep));
   });
-  const auto lowest = [&](bool constrained) {
+  const auto lowest = [&](bool constrained, bool declared) {
     Integrator& run = start(problem, kStep);
+    check(RFRKSetConstrained(rf, declared ? 1 : 0));
     if (constrained) {
       check(ERK(SetConstraints, run.memory(), AdHoc({0, 0, 1}, nullptr).state(run.context())));
     }
-    if (constrained && !rfrk::compat::kPrintsConstraints) {
+    if (constrained && !declared && !rfrk::compat::kPrintsConstraints) {
       check(ERK(SetMaxNumConstrFails, run.memory(), 11));
     }
     real least = 0;
@@ -155,8 +132,30 @@ TEST_P(Features, ConstraintsThatArkodeHasNeverHadToEnforceStayKeptToo) {
     }
     return least;
   };
-  EXPECT_LT(lowest(false), 0);
-  EXPECT_EQ(lowest(true), 0);
+  EXPECT_LT(lowest(false, false), 0);
+  EXPECT_EQ(lowest(true, false), 0);
+  EXPECT_EQ(lowest(true, true), 0);
+  EXPECT_EQ(lowest(false, true), 0);
+}
+
+TEST_P(Features, AVectorThatHidesItsLengthMayBeAnotherInEveryCall) {
+  const Rig::Front front = is_step_hook() ? Rig::Front::step_hook : Rig::Front::stage_hook;
+  for (const VectorKind kind : {VectorKind::opaque, VectorKind::minimal}) {
+    Circles problem(3);
+    Rig same(front, kind, problem);
+    Rig fresh(front, kind, problem);
+    for (int n = 0; n < 20; ++n) {
+      ASSERT_EQ(same.step(), 0);
+      ASSERT_EQ(fresh.step(true), 0);
+    }
+    EXPECT_EQ(entries_of(fresh.y()), entries_of(same.y()));
+
+    Circles refined(7);
+    ASSERT_EQ(fresh.rebalance(refined, true), 0);
+    const double energy = fresh.energy();
+    for (int n = 0; n < 3; ++n) ASSERT_EQ(fresh.step(), 0);
+    EXPECT_NEAR(fresh.energy() / energy, 1, 1e-14);
+  }
 }
 
 TEST_P(Features, AnAdaptiveAttemptThatMeetsANanIsOnlyRejected) {

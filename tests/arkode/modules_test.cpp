@@ -84,11 +84,16 @@ TEST_P(EachModule, EveryFixedStepHoldsTheEnergyAndTheMass) {
 
 TEST_P(EachModule, EveryAdaptiveStepHoldsTheEnergyWithinTheTolerance) {
   if (!GetParam().adapts()) GTEST_SKIP() << "the module has fixed steps only";
-  ModuleRun& run = start(0);
-  const double before = mass(run);
-  EXPECT_LE(drift(run, 50), 1e-13);
-  // An iterative solver keeps the mass only to its tolerance.
-  EXPECT_NEAR(mass(run), before, GetParam().iterates() ? 1e-6 : 1e-12);
+  const auto change_of_mass = [&](bool hooked) {
+    ModuleRun& run = start(0, hooked);
+    const double before = mass(run);
+    const double lost = drift(run, 50);
+    if (hooked) EXPECT_LE(lost, 1e-13);
+    return std::abs(mass(run) - before);
+  };
+  // An iterative solver keeps the mass only to its tolerance, with or without the hook.
+  const double solvers = GetParam().iterates() ? change_of_mass(false) : 0;
+  EXPECT_LE(change_of_mass(true), 1.1 * solvers + 1e-12);
   const std::vector<real> exact = solve(fine_step() / 2, 1, false);
   EXPECT_LE(distance(solve(0, 1), exact), 5 * distance(solve(0, 1, false), exact));
 }
@@ -165,7 +170,7 @@ TEST_P(EachModule, AResizeIsANewStart) {
   EXPECT_LE(drift(run, 10), 1e-13);
 }
 
-TEST_P(EachModule, AnOrdinaryStepCallsNoRightHandSide) {
+TEST_P(EachModule, AnOrdinaryStepCallsNoRightHandSideButToRenewAStiffSlope) {
   const auto calls = [&](bool hooked) {
     ModuleRun& run = hooked ? start(kStep) : start_with_idle_step_function();
     EXPECT_GE(run.step(4), 0);
@@ -173,7 +178,10 @@ TEST_P(EachModule, AnOrdinaryStepCallsNoRightHandSide) {
     EXPECT_GE(run.step(40), 0);
     return problem.calls - before;
   };
-  const long own = calls(false);
+  const ModuleKind kind = GetParam().kind;
+  const bool renews =
+      RFRK_HAVE_SUNSTEPPER && (kind == ModuleKind::ark_implicit || kind == ModuleKind::lsrk_rkc);
+  const long own = calls(false) + (renews ? 40 : 0);
   if (GetParam().iterates()) {
     // The number of Newton and Krylov iterations varies with the state.
     EXPECT_NEAR(static_cast<double>(calls(true)) / static_cast<double>(own), 1, 0.01);

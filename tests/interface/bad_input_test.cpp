@@ -193,6 +193,16 @@ class BadStepperInput : public testing::Test {
   void* mem = run.memory();
 };
 
+TEST_F(BadStepperInput, ConstraintsAreRefusedWhereNothingCanKeepThem) {
+  EXPECT_TRUE(refused(RFRKSetConstrained(run.rf(), 1), ARK_ILL_INPUT, "use a hook"));
+  RFRK rf = nullptr;
+  run.y()->ops->nvminquotient = nullptr;
+  ASSERT_EQ(RFRKCreate(0, run.y(), &rf), 0);
+  const Hook loop(rf);
+  ASSERT_EQ(RFRKSetConstrained(rf, 1), 0);
+  EXPECT_TRUE(refused(RFRKCorrectStep(rf, 1, run.y()), ARK_ILL_INPUT, "N_VMinQuotient"));
+}
+
 TEST_F(BadStepperInput, NullAndForeignHandles) {
   const ErkStep foreign(ERKStepCreate(Problem::rhs, 0, run.y(), run.context()));
   const Integrator hooked(problem, {FrontEnd::erk_hook});
