@@ -66,23 +66,50 @@ cc -std=c11 -Werror -fsyntax-only -include rfrk/rfrk.h "${flags[@]}" \
   -x c copy/tests/package/released/rfrk/rfrk.h >log 2>&1
 pass "the declarations of release 0.1 hold"
 
-release=ef87306e738548d2fde638a2019676685888185b
-if git -C "$source_tree" cat-file -e $release 2>/dev/null; then
-  programs=(quickstart_c quickstart_cpp multirate_demo)
-  mkdir released
+exports() { nm -D --defined-only "$1" | awk '{ print $3 }' | sort; }
+
+# declarations HEADER: what may be declared twice, and an assertion for each enumerator.
+declarations() {
+  awk '/^typedef enum/ {
+         gsub(/.*\{|\}.*|,/, "")
+         for (i = 1; i <= NF; ++i) printf "_Static_assert(%s == %d, \"\");\n", $i, i - 1
+         next
+       }
+       { sub(/RFRK_RFRK_H/, "RFRK_RELEASED_H"); print }' "$1"
+}
+
+# check_release VERSION COMMIT PROGRAMS...
+check_release() {
+  local tree=released-$1 library program
+  if ! git -C "$source_tree" cat-file -e "$2" 2>/dev/null; then
+    echo "SKIPPED: release $1, since this clone lacks commit $2"
+    return
+  fi
+  mkdir "$tree"
   {
-    git -C "$source_tree" archive $release | tar -x -C released
-    cmake -S released -B released/build -DBUILD_TESTING=OFF -DCMAKE_BUILD_TYPE=None
-    cmake --build released/build --parallel "$jobs" --target "${programs[@]}"
-    rm released/build/librfrk.so*
-    for program in "${programs[@]}"; do
-      LD_LIBRARY_PATH=$work/prefix-ON/lib LD_BIND_NOW=1 "released/build/bin/$program"
-    done
+    git -C "$source_tree" archive "$2" | tar -x -C "$tree"
+    cmake -S "$tree" -B "$tree/build" -DBUILD_TESTING=OFF -DCMAKE_BUILD_TYPE=None \
+      -DRFRK_PRECOMPILE_HEADERS=ON
+    cmake --build "$tree/build" --parallel "$jobs" --target "${@:3}"
   } >log 2>&1
-  pass "binaries of release 0.1 run on this library"
-else
-  echo "SKIPPED: binaries of release 0.1, since this clone lacks commit $release"
-fi
+
+  declarations "$tree/include/rfrk/rfrk.h" |
+    cc -std=c11 -Werror -fsyntax-only -include rfrk/rfrk.h "${flags[@]}" -x c - >log 2>&1
+  for library in "$tree"/build/librfrk*.so; do
+    comm -23 <(exports "$library") <(exports "prefix-ON/lib/${library##*/}") >log
+    [[ ! -s log ]]
+  done
+  pass "the declarations and symbols of release $1 are all there"
+
+  rm "$tree"/build/librfrk*.so*
+  for program in "${@:3}"; do
+    LD_LIBRARY_PATH=$work/prefix-ON/lib LD_BIND_NOW=1 "$tree/build/bin/$program" >log 2>&1
+  done
+  pass "binaries of release $1 run on this library"
+}
+programs=(quickstart_c quickstart_cpp multirate_demo)
+check_release 0.1 ef87306e738548d2fde638a2019676685888185b "${programs[@]}"
+check_release 0.2 5f86ea32905c9642744619c5250140e4608979ac "${programs[@]}" quickstart_fortran
 
 # without_fortran NAME REASON [CMAKE ARGS]: the module is left out, or refused if it is required.
 without_fortran() {
@@ -95,7 +122,7 @@ without_fortran() {
 FC=false without_fortran no-compiler "no Fortran compiler"
 without_fortran no-modules "cannot read the modules" -DRFRK_SUNDIALS_MODULE_DIR="$work/application"
 
-diff <(nm -D --defined-only prefix-ON/lib/librfrk.so | awk '{ print $3 }' | sort) \
+diff <(exports prefix-ON/lib/librfrk.so) \
   <(grep -oP '^RFRK_EXPORT .*?\KRFRK\w+(?=\()' copy/include/rfrk/rfrk.h | sort) >log
 pass "the exported symbols are those of rfrk.h"
 
