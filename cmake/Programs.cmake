@@ -27,5 +27,5 @@ function(rfrk_add_mpi_test name ranks program)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
                                 ${MPIEXEC_PREFLAGS} $<TARGET_FILE:${program}> ${ARGN})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${RFRK_MPI_ENVIRONMENT}" PROCESSORS ${ranks}
-                                          TIMEOUT 600 LABELS mpi)
+                                          TIMEOUT 120 LABELS mpi)
 endfunction()

@@ -27,6 +27,6 @@ if(RFRK_BUILD_TESTS)
            ${PROJECT_BINARY_DIR}/bin ${CMAKE_CURRENT_BINARY_DIR}/results --no-figures
            "--mpiexec=${launcher}")
   add_test(NAME paper.drivers COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/tests/drivers_test.py)
-  set_tests_properties(paper.claims paper.drivers PROPERTIES PROCESSORS 2 TIMEOUT 900 ENVIRONMENT
+  set_tests_properties(paper.claims paper.drivers PROPERTIES PROCESSORS 2 TIMEOUT 120 ENVIRONMENT
     "${RFRK_MPI_ENVIRONMENT};RFRK_BIN=${PROJECT_BINARY_DIR}/bin;RFRK_MPIEXEC=${launcher}")
 endif()
