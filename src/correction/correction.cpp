@@ -134,6 +134,7 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
     return report_;
   }
   quantity_ = &ends_->quantity();
+  report_.step = directions->step;
   report_.turn = directions->turn();
   meter_.measure(step, *directions->ends, *quantity_, user_data, state, report_);
   for (int i = 0; i < state.ledger.size(); ++i) {
@@ -261,8 +262,9 @@ Bounds Correction::bounds_of(const Directions& directions, const State& state) c
   bounds.bend = directions.bend;
   bounds.earlier = state.course.speed * std::abs(report_.h);
   bounds.share = std::min(real(1), defect_of(report_) / (excess_of(report_) + kTiny));
-  bounds.waited = state.runs.skipped;
-  bounds.any_debt = state.ledger.targeted() || (settings_.ends_only() && !report_.balances[0].held);
+  // The first steps of a followed quantity wait for more rates.
+  bounds.waited = state.course.followed > 0 ? kZeroRates : state.runs.skipped;
+  bounds.any_debt = state.ledger.targeted();
   bounds.verified = report_.measured && !state.leaking;
   bounds.tangent = directions.earlier == nullptr && report_.visibility < kVisible;
   return bounds;
@@ -415,12 +417,12 @@ void Correction::close(const Directions* directions, State& state) {
   if (moved) course.speed = std::max(course.speed, directions->step / std::abs(report_.h));
   Loan& loan = course.loan;
   if (report_.way == Way::repaying) loan = Loan();
-  if (report_.action == Action::borrowed) loan.size += excess_of(report_);
-  if (report_.action != Action::borrowed && loan.steps == 0) {
-    loan.scaling = 0;
+  if (report_.action != Action::borrowed) {
+    if (loan.steps == 0) loan.scaling = 0;
     return;
   }
   ++loan.steps;
+  loan.size += excess_of(report_);
   loan.turned += directions->turn();
 }
 

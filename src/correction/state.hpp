@@ -30,7 +30,7 @@ struct Runs {
 
 /// Moves along the gradients change linear invariants, so a later step takes them back.
 struct Loan {
-  int steps = 0;     ///< since it was taken; 0 if nothing is owed
+  int steps = 0;     ///< that have borrowed; 0 if nothing is owed
   real turned = 0;   ///< by the solution in those steps
   real size = 0;     ///< in units of round-off
   real scaling = 0;  ///< for the energy: the state has been scaled by 1 + this

@@ -113,6 +113,7 @@ struct StepFacts {
   bool turned = false;
   bool strained = false;  ///< the step counts as one of a growing mode
   real visibility = 0;
+  real step = 0;  ///< as Directions has these two
   real turn = 0;
 
   Action action = Action::corrected;

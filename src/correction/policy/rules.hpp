@@ -12,6 +12,12 @@ inline bool is_physics(real physics, real defect, real noise, real share = kZero
   return std::abs(physics) > std::max(share * std::abs(defect), kRoundOff * kRoundOff * noise);
 }
 
+/// The same for a rate at one point of a step with this change. The change may be all physics, so
+/// the rate must also be small beside `most`, the gradient's length times the step's.
+inline bool is_rate(real per_step, real change, real most, real noise, real share) {
+  return is_physics(per_step, std::min(std::abs(change), kZeroCosine / kZeroShare * most), noise, share);
+}
+
 inline bool is_known(real excess, real uncertainty) {
   return std::abs(excess) > kCertainty * uncertainty;
 }
@@ -77,12 +83,17 @@ inline bool is_suspect(const PaperMove& move, bool steady, bool driven) {
 
 // ---- Rule 3: judge a growing mode in the quantity's own curvature ----
 
-/// The step, and its product with the way that the solution went before it.
+/// A step in the quantity's second derivative.
 struct Chord {
   real square = 0;
-  real cross = 0;
+  real cross = 0;  ///< its product with the way that the solution went before it
 
-  [[nodiscard]] bool turns() const { return cross * square < kTurned * square * square; }
+  /// From stages: by how much their slopes' products with the rest of the step are off a line's.
+  real spread = 0;
+
+  [[nodiscard]] bool turns() const {
+    return cross * square < kTurned * square * square || 2 * spread > kTurned * std::abs(square);
+  }
 
   /// Whether its length changes more slowly than the solution turns. The visibility goes with its
   /// square, so one step can tell that there is no blind spot near.

@@ -91,12 +91,27 @@ void StageEnergy::find_debt(const Ledger& ledger, real start, const Balance& bal
   }
 }
 
+/// <y - y_j, f_j>
+real StageEnergy::rest_of_step(int j) const {
+  const Directions& d = *surveyed_;
+  return gram_product(d.gram, j, d.increment, d.count) -
+         d.unit * gram_product(d.gram, j, scheme_.row(j), j);
+}
+
+Chord StageEnergy::chord(int i, const Balance& balance) const {
+  Chord chord = Energy::chord(i, balance);
+  for (int j = 0; j < scheme_.size(); ++j) {
+    const real on_a_line = (1 - scheme_.c(j)) * chord.square;
+    chord.spread = std::max(chord.spread, std::abs(2 * stages_->h * rest_of_step(j) - on_a_line));
+  }
+  return chord;
+}
+
 /// The terms 2 h b_j <y_j, f_j>.
 void StageEnergy::add_up_stages(const Step& step, Balance& balance) const {
   const Directions& d = *surveyed_;
   for (int j = 0; j < d.count; ++j) {
-    const real rate = d.overlaps()[j] - gram_product(d.gram, j, d.increment, d.count) +
-                      step.h * gram_product(d.gram, j, scheme_.row(j), j);
+    const real rate = d.overlaps()[j] - rest_of_step(j);
     (step.h * rate > 0 ? balance.gains : balance.losses) += std::abs(2 * d.increment[j] * rate);
   }
 }

@@ -35,6 +35,7 @@ class StageEnergy final : public Energy {
                                                     balance.defect, balance.noise);
   }
 
+  [[nodiscard]] Chord chord(int i, const Balance& balance) const override;
   Maybe<Candidate> propose(Way way, const Loan& loan, StepReport& report) override;
   void write(Way way, N_Vector out) override;
   void take(StepReport& report, Loan& loan) override;
@@ -63,6 +64,7 @@ class StageEnergy final : public Energy {
 
   void check_sums(const Step& step, const Alarms& alarms) const;
   void find_debt(const Ledger& ledger, real start, const Balance& balance);
+  [[nodiscard]] real rest_of_step(int j) const;
   void add_up_stages(const Step& step, Balance& balance) const;
   [[nodiscard]] Maybe<Move> solve(const Line& line, const Balance& balance) const;
   [[nodiscard]] real change_by(real epsilon) const;

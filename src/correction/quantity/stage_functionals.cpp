@@ -131,6 +131,7 @@ const Directions* StageFunctionals::strike(const Step& step, void* user_data, bo
   }
   slope_directions_ = &form_directions(step, end);
   physics_slope_ = 0;
+  std::fill(rates_.begin(), rates_.end(), real(0));
   for (Balance& balance : report.balances) {
     balance.physics = balance.gains = balance.losses = balance.lagging = 0;
     balance.carries = true;
@@ -145,6 +146,18 @@ const Directions* StageFunctionals::strike(const Step& step, void* user_data, bo
     state.ledger.aim(i, balance, settings_.pinned());
   }
   return known ? slope_directions_ : nullptr;
+}
+
+Chord StageFunctionals::chord(int i, const Balance& balance) const {
+  Chord chord = Functionals::chord(i, balance);
+  const int s = scheme_.size();
+  for (int j = 0; j < s; ++j) {
+    if (!scheme_.weighs(j)) continue;
+    const real at_end = derivatives(i)[j] + (slopes_.differences() && j > 0 ? derivatives(i)[0] : 0);
+    const real rest = slope_directions_->unit * (at_end - rates_[i * s + j]);
+    chord.spread = std::max(chord.spread, std::abs(rest - (1 - scheme_.c(j)) * chord.square));
+  }
+  return chord;
 }
 
 PaperMove StageFunctionals::offer(const StepReport& report) const {

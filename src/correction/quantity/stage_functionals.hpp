@@ -26,6 +26,7 @@ class StageFunctionals final : public Functionals {
   /// The paper's move, to first order.
   [[nodiscard]] PaperMove offer(const StepReport& report) const;
 
+  [[nodiscard]] Chord chord(int i, const Balance& balance) const override;
   Maybe<Candidate> propose(Way way, const Loan& loan, StepReport& report) override;
 
   [[nodiscard]] const Slopes& slopes() const { return slopes_; }

@@ -49,6 +49,13 @@ bool RateMeter::rates_at(const Task& task, real t, N_Vector y, N_Vector slope, R
   return !alarms.any();
 }
 
+bool RateMeter::shows_physics(const Task& task, std::size_t i, real rate, real change,
+                              real share) const {
+  const Balance& balance = task.report.balances[i];
+  return is_rate(task.step.h * rate, change, balance.gradient * task.report.step, balance.noise,
+                 settings_.rate != nullptr ? 0 : share);
+}
+
 /// Starts following each quantity whose rate is not zero. Returns whether any is followed.
 bool RateMeter::note_rates(const Task& task, const Rates& rates, real share) const {
   State& state = task.state;
@@ -57,8 +64,7 @@ bool RateMeter::note_rates(const Task& task, const Rates& rates, real share) con
     RateRecord& record = state.rates[i];
     // A pinned quantity is followed only for as long as it takes to tell a leak.
     const bool renews = record.followed == 0 || !settings_.pinned() || state.leaking;
-    const real noise = task.report.balances[i].noise;
-    if (renews && is_physics(task.step.h * rates[i], record.recent, noise, share)) {
+    if (renews && shows_physics(task, i, rates[i], record.recent, share)) {
       record.followed = kZeroRates;
     } else if (record.followed > 0) {
       --record.followed;
@@ -70,15 +76,13 @@ bool RateMeter::note_rates(const Task& task, const Rates& rates, real share) con
   return follows;
 }
 
-/// A kick may be over by the step's end. A conservative problem has no rate at any time, so the
-/// same state serves for the times in between.
-bool RateMeter::finds_kick(const Task& task) {
-  const Step& step = task.step;
-  if (!rates_at(task, step.t + step.h / 2, task.ends.y, task.ends.spare, other_)) return false;
+/// Starts following each quantity that has a rate at this other point of the step.
+bool RateMeter::shows_at(const Task& task, real t, N_Vector y) {
+  if (!rates_at(task, t, y, task.ends.spare, other_)) return false;
   bool found = false;
   for (int i = 0; i < task.state.ledger.size(); ++i) {
     const real change = change_of(task.state, task.report, i);
-    if (!is_physics(step.h * other_[i], change, task.report.balances[i].noise)) continue;
+    if (!shows_physics(task, i, other_[i], change, kZeroShare)) continue;
     task.state.rates[i].followed = kZeroRates;
     found = true;
   }
@@ -144,6 +148,8 @@ bool RateMeter::integrate(const Task& task) {
   const auto& [step, ends, quantity, user_data, state, report] = task;
   Course& course = state.course;
   if (state.rates[0].history.empty()) {
+    // What a held step could not take back may have been physics.
+    for (int i = 0; i < state.ledger.size() && state.runs.skipped > 0; ++i) state.ledger[i].carried = 0;
     if (!rates_at(task, step.t, ends.last, last_slope_.get(), other_)) return false;
     for (std::size_t i = 0; i < end_.size(); ++i) state.rates[i].history.start(other_[i]);
     course.has_slope = settings_.rate == nullptr;
@@ -193,8 +199,14 @@ void RateMeter::look(const Task& task, bool startled) {
   if (!given) step.origin->slope_served(state.course.measurable);
   if (!state.course.measurable) return leave_unknown(task);
 
-  if (!note_rates(task, end_, given ? 0 : kZeroShare)) {
-    if (startled && finds_kick(task)) return leave_unknown(task);
+  if (!note_rates(task, end_, kZeroShare)) {
+    // A transient may be over by the step's end, and so may a kick. A conservative problem has no
+    // rate at any time, so the end's state serves for the middle of the step.
+    const bool first = state.course.age == 0;
+    if (startled && (shows_at(task, step.t, ends.last) ||
+                     (!first && shows_at(task, step.t + step.h / 2, ends.y)))) {
+      return leave_unknown(task);
+    }
     state.forget_rates();
     // A rate of zero may be the application's mistake too.
     if (given && step.origin->has_slope() && is_due(state.course.age, kCheckPeriod) &&
@@ -226,7 +238,7 @@ void RateMeter::measure(const Step& step, const Space::Ends& ends, Quantity& qua
     const real usual = std::max(record.largest, kNoise * balance.noise);
     record.recent = std::max(record.recent, change);
     due = due || record.followed > 0 || (!pinned && change > kSurprise * usual);
-    startled = startled || (!pinned && state.course.age > 0 && change > kCertainty * usual);
+    startled = startled || (!pinned && change > kCertainty * usual);
   }
   if (due && report.defined && settings_.method != RFRK_NONE) {
     look({step, ends, quantity, user_data, state, report}, startled);

@@ -40,8 +40,10 @@ class RateMeter {
   real given_rate(real t, N_Vector y, void* user_data, Alarms& alarms) const;
   bool by_slope(const Task& task, real t, N_Vector y, N_Vector slope, Rates& rates);
   bool rates_at(const Task& task, real t, N_Vector y, N_Vector slope, Rates& rates);
+  [[nodiscard]] bool shows_physics(const Task& task, std::size_t i, real rate, real change,
+                                   real share) const;
   bool note_rates(const Task& task, const Rates& rates, real share) const;
-  bool finds_kick(const Task& task);
+  bool shows_at(const Task& task, real t, N_Vector y);
   void look_back(const Task& task);
   bool probe(const Task& task);
   void check_given_rate(const Task& task, real given, real measured) const;
