@@ -23,7 +23,7 @@ target_include_directories(rfrk_auto SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS}
 target_compile_definitions(rfrk_auto PRIVATE RFRK_SONAME="$<TARGET_SONAME_FILE_NAME:rfrk>")
 target_compile_options(rfrk_auto PRIVATE -Wno-deprecated-declarations)  # it defines the old names
 target_link_libraries(rfrk_auto PRIVATE ${CMAKE_DL_LIBS} Threads::Threads
-                                INTERFACE SUNDIALS::arkode)
+                                INTERFACE ${RFRK_PUBLIC_LIBRARIES})
 # A Fortran program names none of its symbols, so a linker might drop it.
 target_link_options(rfrk_auto PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/auto/exports.map
                               INTERFACE LINKER:--no-as-needed)

@@ -14,7 +14,7 @@ files '*.sh' dev .ci/run | xargs shellcheck -x
 echo "clang-tidy"
 {
   if [[ -e $2/compile_commands.json || -n ${CI:-} ]]; then
-    printf '%s\0' "-p=$2" examples/deal.II/rotation.cpp
+    for file in examples/deal.II/*.cpp; do printf '%s\0' "-p=$2" "$file"; done
   else
     echo "examples/deal.II is left out until ./dev frameworks has run." >&2
   fi

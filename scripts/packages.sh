@@ -3,7 +3,7 @@
 
 BASE=(g++ make cmake pkg-config libsundials-dev libopenmpi-dev openmpi-bin)
 FORTRAN=(gfortran libsundials-fortran-dev)
-TESTS=(libgtest-dev libgmock-dev nlohmann-json3-dev)
+TESTS=(libgtest-dev libgmock-dev nlohmann-json3-dev python3-matplotlib binutils)
 DRIVERS=(libcli11-dev libfftw3-dev python3)
 BENCHMARKS=(libbenchmark-dev libboost-dev libfftw3-dev python3)
 FRAMEWORKS=(libdeal.ii-dev)

@@ -65,13 +65,13 @@ std::string other_mpi([[maybe_unused]] void* arkode) {
 }  // namespace
 
 void require_same_sundials(void* arkode, const std::string& path) {
-  for (const auto difference : {other_version, other_types, other_mpi}) {
-    const std::string other = difference(arkode);
-    if (other.empty()) continue;
-    refuse("The program uses SUNDIALS " + other + " (" + path +
-           "), but this rfrk was built with another SUNDIALS, " SUNDIALS_VERSION
-           ". Build rfrk with the program's: cmake -DSUNDIALS_ROOT=<its prefix>.");
-  }
+  std::string other = other_version(arkode);
+  if (other.empty()) other = other_types(arkode);
+  if (other.empty()) other = other_mpi(arkode);
+  if (other.empty()) return;
+  refuse("The program uses SUNDIALS " + other + " (" + path +
+         "), but this rfrk was built with another SUNDIALS, " SUNDIALS_VERSION
+         ". Build rfrk with the program's: cmake -DSUNDIALS_ROOT=<its prefix>.");
 }
 
 }  // namespace rfrk::run

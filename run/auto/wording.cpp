@@ -43,9 +43,14 @@ class Account {
   }
 
   [[nodiscard]] std::string shares(bool corrected) const {
-    std::string text = !measured() ? "The problem's own part of that could not be measured"
-                                   : "The problem itself added " + amount(budget_.physics) +
-                                         ", and the integrator " + amount(budget_.defect);
+    std::string text = "The problem itself added " + amount(budget_.physics);
+    if (!measured()) {
+      text = "The problem's own part of that could not be measured";
+    } else if (drifts() || conservative()) {
+      text += ", and the integrator " + amount(budget_.defect);
+    } else {
+      text += ", and the integrator too little to tell beside that";
+    }
     if (corrected) text += "; rfrk took back " + amount(budget_.removed);
     const double rest =
         budget_.value - budget_.start - (budget_.physics + budget_.defect - budget_.removed);
@@ -97,21 +102,19 @@ std::string advice(const Record& record, const Account& account) {
   }
   if (!account.drifts())
     return "The integrator adds only round-off, so there is nothing to correct.";
+  if (record.corrected && account.mended()) {
+    return "The integrator's part is gone. Compare the results with a plain run's.";
+  }
   if (record.corrected) {
-    return account.mended()
-               ? "The integrator's part is gone. Compare the results with a plain run's."
-               : "rfrk left out moves that would have cost accuracy; a smaller step "
-                 "shrinks the rest." +
-                     or_another;
+    return "Taking back the rest could have cost accuracy; a smaller step shrinks it." + or_another;
   }
   if (record.module == Module::sprk) {
     return "A symplectic method's error in the energy stays bounded; --correct would give that up.";
   }
-  return account.conservative()
-             ? "The drift is the integrator's. Remove it with rfrk-run --correct."
-             : "Both count. Try rfrk-run --correct, which keeps the problem's "
-               "part." +
-                   or_another;
+  if (account.conservative()) {
+    return "The drift is the integrator's. Remove it with rfrk-run --correct.";
+  }
+  return "Both parts count. Try rfrk-run --correct, which keeps the problem's." + or_another;
 }
 
 }  // namespace

@@ -61,6 +61,11 @@ for shared in ON OFF; do
   pass "pkg-config from Fortran, shared $shared"
 done
 
+cp copy/examples/oscillator.c application
+with_cmake auto C oscillator.c -Drfrk_ROOT="$work/prefix-ON" -DLIBRARY=auto
+grep -q "rfrk: Observed 400 steps" log
+pass "find_package of rfrk::auto"
+
 read -ra flags < <(PKG_CONFIG_PATH=prefix-ON/lib/pkgconfig pkg-config --cflags rfrk)
 cc -std=c11 -Werror -fsyntax-only -include rfrk/rfrk.h "${flags[@]}" \
   -x c copy/tests/package/released/rfrk/rfrk.h >log 2>&1
