@@ -95,7 +95,7 @@ void Space::count_entries(N_Vector like) {
   if (reduction_.sum == nullptr || traits_.reduces || traits_.own.collectives() > 0) return;
   auto count = static_cast<real>(entries_);
   reduction_(like, &count, 1);
-  const auto most = static_cast<real>(std::numeric_limits<sunindextype>::max() / 2);
+  const auto most = static_cast<real>(std::numeric_limits<sunindextype>::max()) / 2;
   entries_ = count >= 0 ? static_cast<sunindextype>(std::min(count, most)) : -1;
 }
 
