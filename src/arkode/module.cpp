@@ -65,6 +65,7 @@ constexpr Module with_shared_calls(const char* name, Steps steps, bool nests) {
 
 constexpr Module kSprkStep = [] {
   Module module = with_shared_calls("SPRKStep", Steps::fixed, false);
+  module.hides_slope = true;
   // Before 7.1 it has no PrintMem, and ERKStep's would misread it.
   if (!compat::kNamesItsModule) module.print_memory = nullptr;
   return module;

@@ -41,6 +41,10 @@ struct Module {
 
   /// An integrator inside it may go on from its own copy of the state.
   bool nests;
+
+  /// Its whole slope is not to be trusted. SPRKStep has its two functions write to one vector, and
+  /// the second may well erase what the first wrote.
+  bool hides_slope;
 };
 
 extern const Module erk_step;

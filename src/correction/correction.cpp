@@ -48,11 +48,12 @@ const StepReport& Correction::correct(const Step& step, void* user_data) {
 bool Correction::is_ordinary(const Step& step, const Maybe<PaperMove>& paper, State& state) {
   if (!paper || step.constrained) return false;
   if (!settings_.guards()) return true;
-  Visibility visibility = state.course.visibility;
-  visibility.note(paper->visibility, paper->turn);
-  if (is_suspect(*paper, visibility.is_steady(), state.course.driven > 0)) return false;
+  PaperMemory& memory = state.course.paper;
+  if (is_suspect(*paper, step.h, memory)) return false;
   if (!step.adaptive && energy_->may_be_strained(*paper, report_.balances[0])) return false;
-  state.course.visibility = visibility;
+  memory.pace = paper->pace / std::abs(step.h);
+  // A low visibility is compared with the span's again now and then.
+  state.course.suspect = paper->visibility < kVisible && state.course.age % kRatePeriod == 0;
   return true;
 }
 
@@ -102,14 +103,14 @@ void Correction::correct_functionals(const Step& step, void* user_data, State& s
   quantity_ = functionals_.get();
   const bool checks = is_due(state.statistics.steps, kCheckPeriod);
   const Directions* directions =
-      functionals_->strike(step, user_data, checks || state.leaking, state, report_);
+      functionals_->strike(step, user_data, checks || state.leaked || state.leaking(), state, report_);
   N_Vector y = step.vectors[scheme_->size()];
   if (directions == nullptr) {
     report_.action = settings_.corrects() ? Action::skipped : Action::observed;
     report_.obstacle = Obstacle::domain;
     close(nullptr, state);
   } else {
-    if (checks && settings_.pinned()) check_pinned(state);
+    if (settings_.pinned() && (checks || state.leaked || state.leaking())) check_pinned(state);
     if (checks) quantity_->check(report_);
     const bool offers = settings_.entropy && report_.defined;
     decide(step, *directions, offers ? Maybe(functionals_->offer(report_)) : std::nullopt, y, state);
@@ -152,135 +153,161 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
 
 /// Tells a change that the problem makes in a pinned quantity from one that a state's error does.
 void Correction::check_pinned(State& state) {
-  for (int i = 0; i < state.ledger.size() && !state.leaking && report_.defined; ++i) {
+  state.leaked = false;
+  for (int i = 0; i < state.ledger.size() && report_.defined; ++i) {
     const Balance& balance = report_.balances[i];
-    real& largest = state.ledger[i].largest_defect;
-    largest = std::max(settings_.ends_only() ? kFading * largest : largest,
-                       std::abs(balance.defect) + balance.uncertainty);
-    if (!is_leak(balance.physics, largest, state.course.age, balance.noise)) continue;
-    state.leaking = true;
-    report_.finding = {Finding::Kind::cancelled, i, balance.physics, state.ledger[i].held};
+    Account& account = state.ledger[i];
+    // The stages lie off the solution, which scatters a constraint's rates about zero.
+    const real scatter = 2 * std::min(balance.gains, balance.losses);
+    account.doubt = std::max(account.doubt, ends_ ? state.rates[i].sensitivity : scatter);
+    state.leaked = state.leaked || is_leak(balance.physics, account.doubt, state.course.age, balance.noise);
+    const real total = account.budget.physics + balance.physics;
+    if (state.leaking() && std::abs(total) > kZeroCosine / kEps * balance.noise) {
+      report_.finding = {Finding::Kind::cancelled, i, total, account.held};
+    }
   }
+  state.leaks += state.leaked && !state.leaking() ? 1 : 0;
 }
 
 // ---- Choose ----
 
-/// Rule 3. Returns whether the step is like one of a growing mode, and whether its own chord shows
-/// that there is no blind spot near.
-bool Correction::judge_curvature(const Directions& directions, bool& steady, const State& state) {
-  steady = directions.earlier != nullptr && report_.defined;
-  bool strained = false;
-  for (int i = 0; i < state.ledger.size() && directions.earlier != nullptr && report_.defined; ++i) {
+/// Rule 3. Returns whether the step's own chord shows that there is no blind spot near.
+bool Correction::judge_curvature(const Directions& directions, const State& state) {
+  if (directions.earlier == nullptr) return false;
+  bool steady = true;
+  for (int i = 0; i < state.ledger.size(); ++i) {
     const Balance& balance = report_.balances[i];
-    const bool gains = std::abs(balance.defect) > kNoise * balance.noise;
-    if (!gains && !state.course.visibility.is_young()) continue;
+    if (std::abs(balance.defect) <= kNoise * balance.noise) continue;
     const Chord chord = quantity_->chord(i, balance);
     // The slope at a step's start is half a step behind it, and the step before a whole one.
-    const real lag = settings_.ends_only() ? directions.turn() : directions.turn() / 2;
-    steady = steady && (!gains || chord.is_steady(lag));
-    // A mode that only grows along itself shows in a gain that a rate of loss cannot explain.
+    steady = steady && chord.is_steady(ends_ ? directions.turn() : directions.turn() / 2);
+    // A mode that only grows along itself shows in a gain where the rate is a loss.
+    const real change = balance.physics + balance.defect;
     const bool reversed = settings_.rate != nullptr && balance.physics * chord.square < 0 &&
-                          std::abs(balance.defect) > std::abs(chord.square);
-    if (!gains || !(chord.turns() || reversed)) continue;
+                          change * chord.square > chord.square * chord.square;
+    if (!chord.turns() && !reversed) continue;
     report_.turned = true;
-    strained = strained || gains_like_a_mode(chord.square, balance.defect, balance.noise);
+    report_.strained = report_.strained || gains_like_a_mode(chord.square, balance.defect, balance.noise);
+    const real square = gram_square(directions.gram, directions.increment, directions.count);
+    const real radius = report_.visibility * balance.gradient * std::abs(square / chord.square);
+    if (report_.radius == 0 || radius < report_.radius) report_.radius = radius;
   }
-  return strained;
+  return steady;
+}
+
+/// Rule 2.
+bool Correction::sees_gradients(const Directions& directions, bool steady_chord, State& state) {
+  Visibility& history = state.course.visibility;
+  const bool young = history.is_young();
+  const bool first = directions.earlier == nullptr;
+  // The application's product may be blind to some entries. Where the step and its bend are nearly
+  // parallel, a move across them takes large multiples of both, and those entries get them.
+  const bool is_weighted = !has_functionals() && space_.has_metric() && !first;
+  const real openness = is_weighted ? directions.openness() : 1;
+  if (!ends_ && !has_functionals()) return !(openness < kVisible);
+  const real visibility = report_.visibility * (openness < kVisible ? openness : 1);
+  if (directions.complete) history.note(visibility, directions.turn());
+  if (visibility >= kVisible && directions.spans(state.ledger.size())) return true;
+  // The energy's curvature is the same everywhere, so a first step's own direction serves once.
+  if (first) return !has_functionals() && report_.balances[0].held && visibility >= kFaint;
+  return directions.complete && !history.has_jumped() && (steady_chord || !young);
 }
 
 /// Rule 1 from stages, whose physics is a quadrature of unknown accuracy: where it rivals the
 /// defect, only a move that is not suspect is made.
-void Correction::weigh_stages(const Directions& directions, const Maybe<PaperMove>& paper,
-                              Facts& facts, State& state) {
+void Correction::weigh_stages(const Directions& directions, Facts& facts, State& state) {
   const Balance& balance = report_.balances[0];
   const real gross = settings_.pinned() ? 0 : balance.gains + balance.losses;
   facts.held = !is_physics(gross, balance.defect, balance.noise);
-  facts.known = facts.held || !facts.suspect;
+  // A gain where every stage loses is taken back, unless a stiff mode has made it: an error test
+  // keeps that small, and its gains must not be taken out of the others.
+  const bool reversed = !is_physics(balance.gains, 0, balance.noise) &&
+                        balance.physics + balance.defect > kNoise * balance.noise;
+  const bool stiff = report_.adaptive || (report_.turned && state.runs.strain > 0);
+  facts.known = facts.held || !facts.suspect || (reversed && !stiff);
+  if (facts.suspect && gross > kStrongPhysics * report_.visibility * balance.gradient * directions.step) {
+    state.course.paper.driven = kRatePeriod;
+  }
+}
+
+void Correction::judge_paper(const Directions& directions, const Maybe<PaperMove>& paper,
+                             Facts& facts, State& state) {
+  const Balance& balance = report_.balances[0];
+  PaperMemory& memory = state.course.paper;
+  PaperMove usual = paper.value_or(PaperMove());
   const real visible = report_.visibility * balance.gradient;
-  facts.near_shortest = paper && paper->length * visible <= 2 * std::abs(balance.excess);
-  if (!facts.suspect) return;
-  // An error test keeps a stiff mode small, and its gains must not be taken out of the others.
-  const bool only_loses = !is_physics(balance.gains, 0, balance.noise);
-  const bool reversed = only_loses && balance.physics + balance.defect > kNoise * balance.noise;
-  facts.known = facts.known || (reversed && !report_.turned && !report_.adaptive);
-  if (gross > kStrongPhysics * visible * directions.step) state.course.driven = kRatePeriod;
+  facts.near_shortest = paper && usual.length * visible <= 2 * std::abs(balance.excess);
+  if (facts.along_gradients) {
+    usual = {usual.length * usual.visibility, 1, usual.step, 0, 0, usual.strength};
+  }
+  // A wave on a large background sees little of the gradient, so no move is much shorter.
+  const real gross = settings_.pinned() ? 0 : balance.gains + balance.losses;
+  const bool weak = gross <= kStrongPhysics * visible * directions.step;
+  const real excused = std::max(kVisible * report_.visibility, kFading * usual.visibility);
+  memory.least = weak && facts.seen ? std::min(kVisible, excused) : kVisible;
+  facts.suspect = !paper || report_.strained || is_suspect(usual, report_.h, memory);
+  memory.pace = usual.pace / std::abs(report_.h);
+  weigh_stages(directions, facts, state);
 }
 
 Facts Correction::gather(const Directions& directions, const Maybe<PaperMove>& paper,
                          State& state) {
-  Course& course = state.course;
-  const bool from_ends = settings_.ends_only();
-  const bool guards = from_ends || settings_.guards();
+  const bool guards = ends_ || settings_.guards();
   Facts facts;
   facts.along_gradients = settings_.along_gradients;
-  facts.has_weights = !from_ends && settings_.invariants() == 0 && !facts.along_gradients;
-  facts.may_borrow = guards && (from_ends || has_functionals());
-  facts.owes = course.loan.steps > 0;
-  facts.held = true;
-  if (!report_.defined) {
-    facts.seen = true;
-    facts.may_borrow = facts.owes = false;
-    return facts;
-  }
-  bool steady = false;
-  report_.strained = judge_curvature(directions, steady, state) && guards && !report_.adaptive;
-
-  // The energy from stages has no loans, so it only needs to know of the paper's move.
-  const bool tracks_paper = !from_ends && !has_functionals();
-  const real visibility = !tracks_paper ? report_.visibility : paper ? paper->visibility : 0;
-  const bool young = course.visibility.is_young();
-  if (directions.complete) course.visibility.note(visibility, directions.turn());
-  steady = directions.complete && !course.visibility.has_jumped() && (steady || !young);
-  facts.seen = !facts.may_borrow || (report_.visibility >= kVisible && directions.spans(state.ledger.size())) || steady ||
-               (directions.earlier == nullptr && !has_functionals() && report_.balances[0].held);
+  facts.has_weights = !ends_ && settings_.invariants() == 0 && !facts.along_gradients;
+  facts.held = facts.seen = true;
+  if (!report_.defined) return facts;
+  const bool steady_chord = judge_curvature(directions, state);
+  report_.strained = report_.strained && guards && !report_.adaptive;
+  facts.may_borrow = guards && (ends_ || has_functionals() || space_.has_metric());
+  facts.owes = state.course.loan.steps > 0;
+  facts.seen = !guards || sees_gradients(directions, steady_chord, state);
 
   const real excess = excess_of(report_);
   const bool in_span = facts.seen && !facts.along_gradients;
   facts.round_off = is_round_off(excess, in_span ? report_.visibility : 1);
-  facts.noisy = defect_of(report_) <= kNoise && excess <= jump_level(1) &&
-                !(tracks_paper && energy_->leaks());
-  if (from_ends) {
+  facts.noisy = defect_of(report_) <= kNoise && excess <= jump_level(1);
+  if (ends_) {
     for (const Balance& balance : report_.balances) {
       facts.held = facts.held && balance.held;
       facts.known = facts.known && (balance.held || is_known(balance.excess, balance.uncertainty));
     }
+  } else if (!guards) {
+    facts.round_off = facts.round_off || facts.has_weights;
   } else if (settings_.invariants() == 0) {
-    steady = steady && (tracks_paper || (paper && 2 * paper->visibility >= visibility));
-    PaperMove usual = paper.value_or(PaperMove());
-    if (facts.along_gradients) usual = {usual.length * usual.visibility, 1, 0, usual.step, usual.strength};
-    facts.suspect = guards && (!paper || report_.strained || is_suspect(usual, steady, course.driven > 0));
-    weigh_stages(directions, paper, facts, state);
-    if (!guards) facts.held = true;
-    if (!guards && facts.has_weights) facts.round_off = true;
+    judge_paper(directions, paper, facts, state);
   }
   return facts;
 }
 
 Bounds Correction::bounds_of(const Directions& directions, const State& state) const {
   Bounds bounds;
-  bounds.step = directions.step;
+  bounds.step = report_.radius > 0 ? std::min(directions.step, report_.radius) : directions.step;
   bounds.bend = directions.bend;
   bounds.earlier = state.course.speed * std::abs(report_.h);
-  bounds.share = std::min(real(1), defect_of(report_) / (excess_of(report_) + kTiny));
+  if (report_.defined) bounds.share = std::min(real(1), defect_of(report_) / (excess_of(report_) + kTiny));
+  bounds.borrowed = state.course.loan.steps;
   // The first steps of a followed quantity wait for more rates.
   bounds.waited = state.course.followed > 0 ? kZeroRates : state.runs.skipped;
   bounds.any_debt = state.ledger.targeted();
-  bounds.verified = report_.measured && !state.leaking;
+  bounds.verified = report_.measured && !state.leaking();
   bounds.tangent = directions.earlier == nullptr && report_.visibility < kVisible;
   return bounds;
 }
 
 /// Takes the first candidate that the policy admits.
-void Correction::choose(const Directions& directions, const Maybe<PaperMove>& paper, Facts facts,
-                        State& state) {
+void Correction::choose(const Directions& directions, Facts& facts, State& state) {
   const Plan plan = plan_for(facts);
   const Bounds bounds = bounds_of(directions, state);
+  bool may_borrow = facts.may_borrow && facts.held;
   for (const Way way : plan.ways) {
     if (way == Way::none) break;
     const Maybe<Candidate> found = quantity_->propose(way, state.course.loan, report_);
-    const bool has_better = facts.may_borrow && facts.held && way != Way::gradients;
-    if (!found || (found->rough && has_better && way != Way::weights)) continue;
-    if (report_.defined && !admits(way, found->length, bounds)) {
+    // The gradients can tell whether what a search in the span has left is noise.
+    if (way == Way::gradients) may_borrow = false;
+    if (!found || (found->rough && may_borrow && way != Way::weights)) continue;
+    if (!admits(way, found->length, bounds)) {
       report_.obstacle = Obstacle::too_long;
       continue;
     }
@@ -301,8 +328,8 @@ void Correction::choose(const Directions& directions, const Maybe<PaperMove>& pa
   if (!facts.has_weights || facts.suspect || !settings_.guards()) return;
   // The paper's move looked sound, but has no root.
   facts.suspect = true;
-  if (report_.defined) weigh_stages(directions, paper, facts, state);
-  choose(directions, paper, facts, state);
+  if (report_.defined) weigh_stages(directions, facts, state);
+  choose(directions, facts, state);
 }
 
 [[gnu::noinline]] void Correction::decide(const Step& step, const Directions& directions,
@@ -328,14 +355,13 @@ void Correction::choose(const Directions& directions, const Maybe<PaperMove>& pa
     course.unfollowable = course.unexplained > 1;
     if (course.unfollowable) facts.known = first.held = first.carries = false;
   }
-  choose(directions, paper, facts, state);
+  choose(directions, facts, state);
 
   // What an unstable run has piled up may be more than any step can take back. Once that has been
   // reported, it must not block the way on with a smaller step.
   if (report_.action == Action::skipped && monitor_.gave_up() && !state.ledger.targeted() &&
       report_.defined && write_off(step, state)) {
-    const Maybe<PaperMove> again = quantity_ == energy_.get() ? energy_->offer(step, state, report_) : paper;
-    choose(directions, again, facts, state);
+    choose(directions, facts, state);
     if (report_.action == Action::skipped) state.ledger = kept_->ledger;
   }
   apply(step, y, facts);
@@ -346,8 +372,9 @@ void Correction::choose(const Directions& directions, const Maybe<PaperMove>& pa
     report_.strained = defect > std::abs(first.physics) && defect > kGrowth * course.last_defect &&
                        (!settings_.ends_only() || settings_.rate != nullptr);
   }
-  course.last_defect = std::abs(first.defect);
-  course.suspect = facts.suspect;
+  const bool goes_on = report_.turned || state.runs.strain > 0;
+  course.last_defect = std::max(std::abs(first.defect), goes_on ? course.last_defect : 0);
+  course.suspect = facts.suspect || facts.owes || report_.action == Action::borrowed;
   close(&directions, state);
 }
 
@@ -362,6 +389,7 @@ bool Correction::write_off(const Step& step, State& state) {
     Balance& balance = report_.balances[i];
     if (quantity_ == energy_.get()) {
       energy_->strike(step, state, report_);
+      energy_->offer(step, state, report_);
     } else {
       state.ledger.aim(i, balance, settings_.ends_only() ? balance.held : settings_.pinned());
     }
@@ -411,7 +439,7 @@ void Correction::close(const Directions* directions, State& state) {
     report_.physical = !settings_.pinned() && is_physics(first.physics, first.defect, 0);
   }
   ++course.age;
-  course.driven = std::max(course.driven - 1, 0);
+  course.paper.driven = std::max(course.paper.driven - 1, 0);
   state.unbooked = false;
   if (directions == nullptr) return;
   if (moved) course.speed = std::max(course.speed, directions->step / std::abs(report_.h));

@@ -135,13 +135,14 @@ class Correction {
   void check_pinned(State& state);
   void decide(const Step& step, const Directions& directions, const Maybe<PaperMove>& paper,
               N_Vector y, State& state);
-  bool judge_curvature(const Directions& directions, bool& steady, const State& state);
+  bool judge_curvature(const Directions& directions, const State& state);
+  bool sees_gradients(const Directions& directions, bool steady_chord, State& state);
+  void weigh_stages(const Directions& directions, Facts& facts, State& state);
   Facts gather(const Directions& directions, const Maybe<PaperMove>& paper, State& state);
-  void weigh_stages(const Directions& directions, const Maybe<PaperMove>& paper, Facts& facts,
+  void judge_paper(const Directions& directions, const Maybe<PaperMove>& paper, Facts& facts,
                     State& state);
   [[nodiscard]] Bounds bounds_of(const Directions& directions, const State& state) const;
-  void choose(const Directions& directions, const Maybe<PaperMove>& paper, Facts facts,
-              State& state);
+  void choose(const Directions& directions, Facts& facts, State& state);
   bool write_off(const Step& step, State& state);
   void apply(const Step& step, N_Vector y, const Facts& facts);
   void close(const Directions* directions, State& state);

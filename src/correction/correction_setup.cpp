@@ -47,7 +47,7 @@ void Correction::adopt(Settings next) {
   for (State& state : states_) {
     if (redirected) state.course.loan = Loan();
     if (restarts) state.ledger.forget_roots();
-    if (repinned) state.leaking = false;
+    if (repinned) state.leaks = 0;
   }
   if (drops && space_.traits().root) {
     log_.warn(
@@ -70,7 +70,8 @@ void Correction::clear_books() {
     state.ledger.clear(settings_.quantities());
     state.rates.assign(ends_ ? settings_.quantities() : 0, RateRecord());
     state.start_anew();
-    state.leaking = state.statistics.unmeasured = false;
+    state.leaks = 0;
+    state.statistics.unmeasured = false;
   }
 }
 
@@ -137,7 +138,7 @@ void Correction::clear_statistics() {
     state.statistics = Statistics();
     state.runs = Runs();
     state.ledger.clear(settings_.quantities());
-    state.leaking = false;
+    state.leaks = 0;
   }
   if (functionals_) functionals_->forget();
   work_ = FunctionalWork();

@@ -51,10 +51,10 @@ struct Course {
   Visibility visibility;
   Loan loan;
   real speed = 0;        ///< the highest in a corrected step
-  real last_defect = 0;  ///< of a strained step, in the quantity's units
+  real last_defect = 0;  ///< the largest since the strain began
 
   // ---- From stages ----
-  int driven = 0;        ///< for so many more steps, the physics counts as strong
+  PaperMemory paper;
   bool suspect = false;  ///< the last step was, so the next takes the whole Gram matrix at once
   real travelled = 0;    ///< a bound on how far the state has moved since its energy was measured
 
@@ -79,7 +79,10 @@ struct State {
   bool unbooked = false;  ///< the last steps did not read the state, so their physics is missing
   bool stale = false;    ///< the last step ended outside the domain, so the values are older
   bool recheck = false;  ///< the last end may have other values than the ledger says
-  bool leaking = false;  ///< the problem has been found to change a pinned quantity
+  int leaks = 0;         ///< steps in which the problem seemed to change a pinned quantity
+  bool leaked = false;   ///< the last that was checked is one of them
+
+  [[nodiscard]] bool leaking() const { return leaks >= kProbePeriod; }
 
   void forget_rates() {
     for (RateRecord& record : rates) record.history.clear();

@@ -89,7 +89,7 @@ struct Balance {
 struct Finding {
   enum class Kind {
     none,
-    cancelled,      ///< the physics of a pinned quantity in this step, and its value
+    cancelled,      ///< the physics of a pinned quantity so far, and its value
     gradient,       ///< a derivative by the gradient, and by differences
     rate,           ///< the given rate, and the measured one
     linear_invariants_dropped
@@ -115,6 +115,7 @@ struct StepFacts {
   real visibility = 0;
   real step = 0;  ///< as Directions has these two
   real turn = 0;
+  real radius = 0;  ///< of the level set within the span, where the step has turned
 
   Action action = Action::corrected;
   Way way = Way::none;

@@ -51,7 +51,7 @@ class StepHook : public Hook, protected InnerIntegrators::Listener {
   StartProbe probe_;
   FirstSlope first_slope_;
   WholeSlope whole_slope_;
-  bool asks_arkode_ = RFRK_HAVE_SUNSTEPPER != 0;
+  bool asks_arkode_ = RFRK_HAVE_SUNSTEPPER != 0 && !host().module().hides_slope;
   bool has_served_ = false;
   Step step_;
 };

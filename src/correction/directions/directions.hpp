@@ -39,6 +39,21 @@ struct Directions {
   /// Whether they are enough for m quantities. The step itself is nearly tangent to all.
   [[nodiscard]] bool spans(int m) const { return complete || m == 1; }
 
+  /// The sine between the step and its bend. It needs `earlier`.
+  [[nodiscard]] real openness() const {
+    real step_square = 0;
+    real bend_square = 0;
+    real mixed = 0;
+    for (int q = 0; q < count; ++q) {
+      const real with_step = gram_product(gram, q, increment, count);
+      const real with_bend = with_step - gram_product(gram, q, earlier, count);
+      step_square += increment[q] * with_step;
+      mixed += increment[q] * with_bend;
+      bend_square += (increment[q] - earlier[q]) * with_bend;
+    }
+    return length_of(1 - mixed / step_square * (mixed / bend_square));
+  }
+
   /// How far the solution turns in the step.
   [[nodiscard]] real turn() const { return std::min(real(1), bend / (step + kTiny)); }
 };

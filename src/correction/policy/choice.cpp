@@ -40,23 +40,27 @@ Plan plan_for(const Facts& facts) {
   add(weights && facts.near_shortest, Way::weights);
   add(facts.seen, Way::span);
   add(facts.held && facts.may_borrow, Way::gradients);
-  // A null vector of an indefinite product has no move along its gradient.
-  add(facts.held && !facts.seen, Way::span);
+  // A null vector of an indefinite product has no move along its gradient, and nearly parallel
+  // gradients may have none.
+  add(facts.held && facts.may_borrow, Way::span);
   add(weights && !facts.near_shortest && !facts.noisy, Way::weights);
   return plan;
 }
 
 bool explains(Way way, real length, const Bounds& bounds) {
-  return bounds.share * length <= longest_move(way, bounds);
+  const int others = way == Way::repaying ? bounds.borrowed : 0;
+  return bounds.share * length <= static_cast<real>(1 + others) * longest_move(way, bounds);
 }
 
 bool admits(Way way, real length, const Bounds& bounds) {
   if (way == Way::weights) return true;
   if (way != Way::gradients && bounds.tangent && bounds.share < kLongestMove) return false;
+  if (!explains(way, length, bounds)) return false;
+  if (bounds.any_debt || way == Way::repaying || bounds.share >= kLongestMove) return true;
   // What earlier steps have left is no more explainable than they were.
-  const bool any_debt = bounds.any_debt || way == Way::repaying;
-  return explains(way, length, bounds) &&
-         (any_debt || length <= static_cast<real>(1 + bounds.waited) * longest_move(way, bounds));
+  Bounds before = bounds;
+  if (bounds.earlier > 0) before.step = std::min(bounds.step, bounds.earlier);
+  return length <= static_cast<real>(1 + bounds.waited) * longest_move(way, before);
 }
 
 }  // namespace rfrk::detail

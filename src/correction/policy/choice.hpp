@@ -26,7 +26,7 @@ struct Facts {
 };
 
 struct Plan {
-  std::array<Way, 5> ways{};  ///< in order, up to Way::none
+  std::array<Way, 6> ways{};  ///< in order, up to Way::none
   Action otherwise = Action::skipped;
 };
 
@@ -39,6 +39,7 @@ struct Bounds {
   real earlier = 0;       ///< the step at the highest speed so far
   real share = 1;         ///< of the excess, that is this step's own defect
   int waited = 0;         ///< skipped steps, whose defects it also takes back
+  int borrowed = 0;       ///< steps whose loans a repayment takes back
   bool any_debt = false;  ///< what it takes back beside its own defect need not be an error
   bool verified = false;  ///< the defect is known to be the integrator's
   bool tangent = false;   ///< the span has nothing but the step itself

@@ -23,9 +23,9 @@ inline bool is_known(real excess, real uncertainty) {
 }
 
 /// Whether the problem changes a pinned quantity. A constraint's rate grows with the state's error,
-/// by about a defect in each step, and that is no physics.
-inline bool is_leak(real physics, real largest_defect, long steps, real noise) {
-  return is_known(physics, static_cast<real>(steps + 1) * (largest_defect + kNoise * noise));
+/// by up to `doubt` in each step, and that is no physics.
+inline bool is_leak(real physics, real doubt, long steps, real noise) {
+  return is_known(physics, static_cast<real>(steps + 1) * doubt + kNoise * noise);
 }
 
 /// Whether step `age` is among the first ones, or a multiple of `period`.
@@ -67,18 +67,38 @@ class Visibility {
 struct PaperMove {
   real length = 0;
   real visibility = 0;  ///< the shortest move's length over this one's
-  real turn = 0;
   real step = 0;
-  real strength = 0;  ///< the cosine between the step and the gradient, where it was measured
+  real pace = 0;      ///< |h f'| / |f|
+  real growth = 0;    ///< the cosine between the slope and its change
+  real strength = 0;  ///< that between the step and the gradient, where it was measured
+
+  /// From the products of K and B.
+  void describe(real h, real k_moment, real kk, real kb, real bb) {
+    const real k_length = std::sqrt(std::abs(kk));
+    const real b_length = std::sqrt(std::abs(bb));
+    step = std::abs(h) * b_length;
+    pace = k_length / (std::abs(k_moment) * b_length + kTiny);
+    growth = kb / std::copysign(k_length * b_length + kTiny, k_moment);
+  }
 };
 
-/// Whether the paper's move may cost accuracy. `driven`: the last steps' physics was strong.
-inline bool is_suspect(const PaperMove& move, bool steady, bool driven) {
+/// What the last steps say of the paper's move.
+struct PaperMemory {
+  int driven = 0;   ///< for so many more steps, the physics counts as strong
+  real pace = 0;    ///< for each unit of time
+  real least = kVisible;  ///< visibility; less where no other move in the span sees much more
+};
+
+/// Whether the paper's move may cost accuracy.
+inline bool is_suspect(const PaperMove& move, real h, const PaperMemory& memory) {
   // Moves that only round the step differently cannot add up to an error.
-  if (move.length <= kRoundOff * kRoundOff * kEps * move.step) return false;
-  if (driven || move.strength > kStrongPhysics || move.length > kNudge * move.step) return true;
-  return move.visibility < kVisible &&
-         !(steady && std::abs(move.strength) <= kStrongPhysics * move.visibility);
+  if (move.length <= kNoise / kRoundOff * kEps * move.step) return false;
+  // A slope that grows along itself, as from rest, is small beside its change whatever the state
+  // is. So is one that heads for zero, which unlike a decay shrinks at a pace that keeps rising.
+  const real last_pace = std::abs(h) * memory.pace;
+  const bool stalls = last_pace > 0 && move.pace > last_pace * (1 + move.pace / kCertainty);
+  return memory.driven > 0 || move.strength > kStrongPhysics || move.length > kNudge * move.step ||
+         move.visibility < memory.least || (stalls ? std::abs(move.growth) : move.growth) > kTurned;
 }
 
 // ---- Rule 3: judge a growing mode in the quantity's own curvature ----

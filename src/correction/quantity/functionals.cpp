@@ -224,7 +224,24 @@ Maybe<Candidate> Functionals::propose(Way way, const Loan& /*loan*/, StepReport&
   task.count = count();
   task.gram = gram_.data();
   task.noise = noise_.data();
-  return seek(task, n, report);
+  const Maybe<Candidate> found = seek(task, n, report);
+  return found || (!settings_.along_gradients && linear_.empty()) ? found : pursue(task);
+}
+
+/// Nearly parallel gradients span another plane at each point, so this takes them anew as it goes.
+/// Such a move is no loan, and has the loan's vector to stand on.
+Maybe<Candidate> Functionals::pursue(Search::Task task) {
+  task.base = space_.work(kLoan);
+  real length = 0;
+  for (int round = 0; round < std::numeric_limits<real>::digits && search_.length() > 0; ++round) {
+    length += search_.length();
+    space_.combine(task.base, search_.state());
+    if (!take_gradients(task.base, search_.values(), !linear_.empty())) break;
+    if (search_.resume(task, derivatives(0) + directions_->count, static_cast<int>(stride()))) {
+      return Candidate{length + search_.length()};
+    }
+  }
+  return std::nullopt;
 }
 
 void Functionals::write(Way way, N_Vector out) {

@@ -55,6 +55,7 @@ class Functionals : public Quantity {
   /// A gradient's products are with the directions and the gradients, and then comes its sensitivity.
   [[nodiscard]] std::size_t stride() const { return directions_->count + count() + 1; }
   bool take_gradients(N_Vector y, const real* values, bool reduced);
+  Maybe<Candidate> pursue(Search::Task task);
   void note_noise(StepReport& report);
   real visibility();
   real miss_along(int i, N_Vector z, real derivative, real share, const Balance& balance);

@@ -26,6 +26,14 @@ bool Search::begin(const Task& task) {
   return task.loan == nullptr || callbacks_.evaluate(current_, at_.values.data());
 }
 
+bool Search::resume(const Task& task, const real* derivatives, int stride) {
+  task_ = task;
+  system_.set_directions(task.gram, task.noise, unknowns(), task.reach);
+  std::fill(at_.x.begin(), at_.x.end(), real(0));
+  current_ = task.base;
+  return solve(derivatives, stride, kProbePeriod);
+}
+
 N_Vector Search::state_at(const std::vector<real>& x) {
   N_Vector state = task_.base;
   const auto add = [&](const Terms& terms) {
@@ -111,13 +119,11 @@ bool Search::try_step(int& trials_left) {
   return false;
 }
 
-bool Search::solve(const real* derivatives, int stride) {
-  // At a double root each step gains only one bit.
-  int trials_left = 2 * std::numeric_limits<real>::digits;
+bool Search::solve(const real* derivatives, int stride, int trials) {
   set_derivatives(derivatives, stride);
   set_residual(at_);
   for (bool fresh = true; system_.solve(at_.residual.data(), x_step_.data()); fresh = !fresh) {
-    if (!(fresh ? try_step(trials_left) : linearise())) break;
+    if (!(fresh ? try_step(trials) : linearise())) break;
   }
   return may_be_noise();
 }

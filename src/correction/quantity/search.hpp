@@ -36,6 +36,9 @@ class Search {
   /// Stands at y. Returns false if the loan takes it outside the domain.
   bool begin(const Task& task);
 
+  /// Goes on from where it stands, which has been copied to the task's base, in a few steps.
+  bool resume(const Task& task, const real* derivatives, int stride);
+
   /// For a y outside the domain: stands at the nearest point where `serves` says true.
   template <class Serves>
   bool find_domain(Serves serves) {
@@ -51,7 +54,7 @@ class Search {
 
   /// Goes on from there, given the derivatives along the vectors in rows of this stride. Returns
   /// whether what it leaves of the residual may be noise.
-  bool solve(const real* derivatives, int stride);
+  bool solve(const real* derivatives, int stride, int trials = kMostTrials);
 
   /// Samples the functionals around y, which takes two dozen values.
   void measure_noise(N_Vector y, N_Vector trial);
@@ -60,10 +63,14 @@ class Search {
   [[nodiscard]] const real* x() const { return at_.x.data(); }
   [[nodiscard]] const real* values() const { return at_.values.data(); }
   [[nodiscard]] const real* residual() const { return at_.residual.data(); }
+  [[nodiscard]] real merit() const { return system_.merit(residual()); }
   [[nodiscard]] real length() const { return system_.length(x()); }
   N_Vector state() { return current_ != nullptr ? current_ : state_at(at_.x); }
 
  private:
+  /// At a double root each step gains only one bit.
+  static constexpr int kMostTrials = 2 * std::numeric_limits<real>::digits;
+
   struct Point {
     std::vector<real> x, values, residual;
   };

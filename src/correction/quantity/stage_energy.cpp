@@ -173,10 +173,8 @@ Maybe<PaperMove> StageEnergy::offer(const Step& step, const State& state, StepRe
   PaperMove move;
   move.length = line.distance(move_->epsilon);
   move.visibility = line.steepness(move_->epsilon) / (balance.gradient + kTiny);
-  move.step = std::abs(h) * length_of(sums_.bb);
-  const real bend = std::abs(h / scheme_.k_moment()) * length_of(sums_.alpha);
-  move.turn = std::min(real(1), bend / (move.step + kTiny));
-  if (!settings_.conservative && (state.course.age % kProbePeriod == 0 || surveyed_ != nullptr)) {
+  move.describe(h, scheme_.k_moment(), sums_.alpha, sums_.bk, sums_.bb);
+  if (!settings_.conservative && state.course.age % kProbePeriod == 0) {
     move.strength = balance.physics / (balance.gradient * move.step + kTiny);
   }
   return move;

@@ -31,7 +31,7 @@ class StageEnergy final : public Energy {
 
   /// As far as the sums show: whether the step may be one of a growing mode.
   [[nodiscard]] bool may_be_strained(const PaperMove& move, const Balance& balance) const {
-    return move.turn > kTurned && gains_like_a_mode(std::copysign(2 * move.step * move.step, sums_.bb),
+    return move.pace > kTurned && gains_like_a_mode(std::copysign(2 * move.step * move.step, sums_.bb),
                                                     balance.defect, balance.noise);
   }
 
@@ -44,7 +44,6 @@ class StageEnergy final : public Energy {
   [[nodiscard]] real travelled(const StepReport& report) const;
 
   [[nodiscard]] bool has_state() const { return with_state_; }
-  [[nodiscard]] bool leaks() const { return debt_.leaking; }
   [[nodiscard]] const Slopes& slopes() const { return slopes_; }
 
  private:

@@ -169,8 +169,9 @@ PaperMove StageFunctionals::offer(const StepReport& report) const {
   PaperMove move;
   move.length = std::abs(balance.excess) / (steepness + kTiny);
   move.visibility = steepness / (balance.gradient + kTiny);
-  move.turn = d.turn();
-  move.step = length_of(gram_square(d.gram, d.increment, d.count));
+  real kb = 0;
+  for (int j = 0; j < d.count; ++j) kb += scheme_.k()[j] * gram_product(d.gram, j, scheme_.b(), d.count);
+  move.describe(d.unit, scheme_.k_moment(), k_square_, kb, gram_square(d.gram, scheme_.b(), d.count));
   if (!settings_.pinned()) move.strength = balance.physics / (balance.gradient * move.step + kTiny);
   return move;
 }

@@ -70,7 +70,8 @@ Message Monitor::diagnose(const StepReport& report) const {
   } else {
     const bool assumed = settings_.pinned() || !report.measured;
     std::snprintf(text.data(), text.size(),
-                  "h is probably past the table's stability limit%s%s%s%s%s",
+                  "h is probably past the table's stability limit%s%s%s%s%s%s",
+                  settings_.ends_only() ? ", or too long for the method's order" : "",
                   report.adaptive ? " (ARKODE's SetMaxStep bounds it)" : "", assumed ? ", or " : "",
                   assumed ? not_conserved : "", wrong_gradient, far_target);
   }
@@ -120,13 +121,15 @@ void Monitor::warn_of_finding(const StepReport& report) {
       break;
     case Finding::Kind::cancelled:
       return warn_once(topic,
-                       "%s is held, but the problem itself changes it: in the step to t = %g rfrk "
-                       "has cancelled a change of %g, or %g for each unit of time, in a value of "
-                       "%g, and RFRKGetBudget has the total; to let it change, %s",
-                       name.data(), t, shown(first), shown(first / report.h), shown(second),
+                       "%s is held, but the problem itself changes it: by t = %g rfrk has "
+                       "cancelled a change of %g in a value of %g, and RFRKGetBudget has the "
+                       "total; to let it change, %s",
+                       name.data(), t, shown(first), shown(second),
                        settings_.invariants() > 0 ? "give it to RFRKSetEntropyFn instead"
                                                   : "call RFRKSetConservative(rf, 0)");
     case Finding::Kind::gradient:
+      // With a wrong gradient, the measured physics is wrong too.
+      warned_ |= 1U << static_cast<unsigned>(kNotConserved);
       return warn_once(topic,
                        "the gradient does not match %s: at t = %g it gives a derivative of %.9g, "
                        "where differences of the value give %.9g; it must be the gradient with "
@@ -163,7 +166,8 @@ void Monitor::warn_of_physics(const StepReport& report, State& state) {
               "%s; RFRKSetConservative(rf, 0) silences this message",
               name_of(0).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity,
               kMeasure);
-  } else if (state.course.followed >= kFirstSteps || state.runs.left_alone > 2 * kRatePeriod) {
+  } else if (state.course.followed >= kFirstSteps ||
+             (state.runs.left_alone > 2 * kRatePeriod && balance.physics > 0)) {
     if (!has_changed) return;
     warn_once(kNotConserved,
               "%s is not conserved: by t = %g the problem itself has changed it by %g, from %g; "

@@ -63,7 +63,7 @@ bool RateMeter::note_rates(const Task& task, const Rates& rates, real share) con
   for (std::size_t i = 0; i < rates.size(); ++i) {
     RateRecord& record = state.rates[i];
     // A pinned quantity is followed only for as long as it takes to tell a leak.
-    const bool renews = record.followed == 0 || !settings_.pinned() || state.leaking;
+    const bool renews = record.followed == 0 || !settings_.pinned() || state.leaked || state.leaking();
     if (renews && shows_physics(task, i, rates[i], record.recent, share)) {
       record.followed = kZeroRates;
     } else if (record.followed > 0) {
@@ -226,7 +226,7 @@ void RateMeter::look(const Task& task, bool startled) {
 void RateMeter::measure(const Step& step, const Space::Ends& ends, Quantity& quantity,
                         void* user_data, State& state, StepReport& report) {
   const bool pinned = settings_.pinned();
-  bool due = settings_.rate != nullptr || state.course.unfollowable ||
+  bool due = settings_.rate != nullptr || state.course.unfollowable || state.runs.skipped > 0 ||
              is_due(state.course.age, pinned ? kCheckPeriod : kRatePeriod);
   bool startled = false;
   for (int i = 0; i < state.ledger.size(); ++i) {
