@@ -15,12 +15,9 @@ int set(RFRK rf, const std::string& line, const char* id = nullptr) {
   return RFRKSetOptions(rf, id, nullptr, static_cast<int>(argv.size()), argv.data());
 }
 
-/// A driven problem, on which each setting leaves its mark on the state or the statistics.
-std::string outcome(const std::function<int(Integrator&)>& set_up) {
-  AdHoc problem({1, 0.5}, [](real t, const real* u, real* f) {
-    f[0] = -u[1] + std::sin(3 * t) / 100;
-    f[1] = u[0] * (1 + u[0] * u[0]);
-  });
+using Preparation = std::function<int(Integrator&)>;
+
+std::string outcome_on(Problem&& problem, const Preparation& set_up) {
   Integrator run(problem, {FrontEnd::stepper, kRk4, 0.25});
   RFRKSetErrFile(run.rf(), nullptr);
   EXPECT_EQ(set_up(run), 0) << RFRKGetLastMessage();
@@ -31,11 +28,20 @@ std::string outcome(const std::function<int(Integrator&)>& set_up) {
   return text.text();
 }
 
+/// Each setting leaves its mark on the state or the statistics of one of these problems.
+std::string outcome(const Preparation& set_up) {
+  const auto driven = [](real t, const real* u, real* f) {
+    f[0] = std::sin(t) - u[0];
+    f[1] = -u[1];
+  };
+  return outcome_on(Oscillator(), set_up) + outcome_on(AdHoc({1, 0}, driven), set_up);
+}
+
 TEST(Options, EachKeyDoesWhatItsSetterDoes) {
   using Run = Integrator&;
   const std::array<real, 4> k = {1, 0, 0, -1};
-  const real target = 1.2501;
-  const std::vector<std::pair<std::string, std::function<int(Run)>>> cases = {
+  const real target = 1.0001;
+  const std::vector<std::pair<std::string, Preparation>> cases = {
       {"method relaxation", [](Run r) { return RFRKSetMethod(r.rf(), RFRK_RELAXATION); }},
       {"method idt", [](Run r) { return RFRKSetMethod(r.rf(), RFRK_IDT); }},
       {"method none", [](Run r) { return RFRKSetMethod(r.rf(), RFRK_NONE); }},
@@ -44,7 +50,7 @@ TEST(Options, EachKeyDoesWhatItsSetterDoes) {
       {"directions gradients",
        [](Run r) { return RFRKSetDirections(r.rf(), RFRK_ALONG_GRADIENTS); }},
       {"conservative 1", [](Run r) { return RFRKSetConservative(r.rf(), 1); }},
-      {"targets 1.2501", [&](Run r) { return RFRKSetTargets(r.rf(), 1, &target); }},
+      {"targets 1.0001", [&](Run r) { return RFRKSetTargets(r.rf(), 1, &target); }},
       {"multipliers 1,0,0,-1", [&](Run r) { return RFRKSetMultipliers(r.rf(), 4, k.data()); }},
       {"vector_path portable", [](Run r) { return RFRKSetVectorPath(r.rf(), RFRK_PATH_PORTABLE); }},
       {"fixed_step 1e-1", [](Run r) { return RFRKStepSetFixedStep(r.memory(), 0.1); }},
