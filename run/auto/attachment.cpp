@@ -106,6 +106,9 @@ void Attachment::describe_problem() {
     require(RFRK_FN(RFRKSetRhsFn)(rf_, [](real t, N_Vector y, N_Vector slope, void* /*data*/) {
       return current->integrator_.slope(t, y, slope);
     }));
+  } else if (RFRK_HAVE_SUNSTEPPER != 0 && !record_.corrected) {
+    // Without this, rfrk would ask ARKODE for the slope, and the program's counts would show it.
+    require(RFRK_FN(RFRKSetRhsFn)(rf_, [](real, N_Vector, N_Vector, void*) { return 1; }));
   }
   if (integrator_.mass.usable()) {
     const auto product = [](N_Vector x, N_Vector y, real* result, void* data) {

@@ -19,7 +19,9 @@ Integrator::Integrator(Module its_module, void* its_memory)
 Integrator::~Integrator() = default;
 
 bool Integrator::knows_slope() const {
-  const auto is_known = [](const auto& one) { return one != nullptr && one->knows_slope(); };
+  const auto is_known = [this](const auto& one) {
+    return one != nullptr ? one->knows_slope() : own_inner_slope != nullptr;
+  };
   return memory != nullptr && (!mass.present() || mass.usable()) &&
          std::all_of(inner.begin(), inner.end(), is_known);
 }
@@ -41,7 +43,9 @@ int Integrator::slope(real t, N_Vector y, N_Vector result) {
   for (const ARKRhsFn part : parts) {
     if (part != nullptr) add([&](N_Vector term) { return part(t, y, term, user_data); });
   }
-  for (const auto& one : inner) add([&](N_Vector term) { return one->slope(t, y, term); });
+  for (const auto& one : inner) {
+    add([&](N_Vector term) { return one ? one->slope(t, y, term) : own_inner_slope(t, y, term); });
+  }
   return code == 0 && mass.present() ? mass.solve(t, result) : code;
 }
 

@@ -1,6 +1,7 @@
 // What the program has told ARKODE about one integrator.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -44,6 +45,9 @@ struct Integrator {
   std::vector<ARKRhsFn> parts;
   std::vector<std::shared_ptr<Integrator>> inner;  ///< null for a stepper of the program's own
   Mass mass;
+
+  /// In place of a null in `inner`, for an MRIStep whose stepper has a right-hand side.
+  std::function<int(real t, N_Vector y, N_Vector f)> own_inner_slope;
 
   StepFn step_fn = nullptr;
   ARKPostProcessFn stage_fn = nullptr;

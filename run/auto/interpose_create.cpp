@@ -117,8 +117,28 @@ int ARKStepReInit(void* memory, ARKRhsFn fe, ARKRhsFn fi, real t0, N_Vector y0) 
 
 void* MRIStepCreate(ARKRhsFn fe, ARKRhsFn fi, real t0, N_Vector y0, MRIStepInnerStepper stepper,
                     SUNContext context) {
-  return create(Module::mri, {fe, fi}, behind(&stepper, 1), t0, y0,
-                [&] { return SUNDIALS_FN(MRIStepCreate)(fe, fi, t0, y0, stepper, context); });
+  void* memory = create(Module::mri, {fe, fi}, behind(&stepper, 1), t0, y0, [&] {
+    return SUNDIALS_FN(MRIStepCreate)(fe, fi, t0, y0, stepper, context);
+  });
+  const auto integrator = find_integrator(memory);
+  const MRIStepInnerFullRhsFn rhs = own_rhs_of(stepper);
+  if (integrator != nullptr && rhs != nullptr) {
+    integrator->own_inner_slope = [=](real t, N_Vector y, N_Vector f) {
+      return rhs(stepper, t, y, f, ARK_FULLRHS_OTHER) == 0 ? 0 : 1;  // then it goes unmeasured
+    };
+  }
+  return memory;
+}
+
+int MRIStepInnerStepper_Create(SUNContext context, MRIStepInnerStepper* stepper) {
+  const int flag = SUNDIALS_FN(MRIStepInnerStepper_Create)(context, stepper);
+  if (flag == ARK_SUCCESS) set_own_rhs(*stepper, nullptr);  // the address may have been another's
+  return flag;
+}
+
+int MRIStepInnerStepper_SetFullRhsFn(MRIStepInnerStepper stepper, MRIStepInnerFullRhsFn rhs) {
+  if (!Nested::active()) set_own_rhs(stepper, rhs);
+  return SUNDIALS_FN(MRIStepInnerStepper_SetFullRhsFn)(stepper, rhs);
 }
 
 int MRIStepReInit(void* memory, ARKRhsFn fe, ARKRhsFn fi, real t0, N_Vector y0) {
@@ -155,6 +175,7 @@ int ARKodeCreateSUNStepper(void* memory, SUNStepper* stepper) {
 }
 
 int MRIStepInnerStepper_CreateFromSUNStepper(SUNStepper source, MRIStepInnerStepper* stepper) {
+  const Nested inside;
   const int flag = SUNDIALS_FN(MRIStepInnerStepper_CreateFromSUNStepper)(source, stepper);
   return note_stepper(flag, stepper, behind(&source, 1).front());
 }

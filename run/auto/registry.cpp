@@ -15,6 +15,7 @@ struct Registry {
   std::mutex mutex;
   std::unordered_map<void*, std::shared_ptr<Integrator>> integrators;
   std::unordered_map<void*, Stepper> steppers;
+  std::unordered_map<MRIStepInnerStepper, MRIStepInnerFullRhsFn> own_rhs;
   bool used = false;
 };
 
@@ -79,6 +80,14 @@ std::shared_ptr<Integrator> find_by_stepper(void* stepper, void* content) {
     const bool same = found != all.steppers.end() && found->second.content == content;
     return same ? found->second.integrator.lock() : nullptr;
   });
+}
+
+void set_own_rhs(MRIStepInnerStepper stepper, MRIStepInnerFullRhsFn rhs) {
+  locked([&](Registry& all) { all.own_rhs[stepper] = rhs; });
+}
+
+MRIStepInnerFullRhsFn own_rhs_of(MRIStepInnerStepper stepper) {
+  return locked([&](Registry& all) { return all.own_rhs[stepper]; });
 }
 
 }  // namespace rfrk::run

@@ -39,4 +39,8 @@ bool any_integrator_was_created();
 void add_stepper(void* stepper, void* content, const std::shared_ptr<Integrator>& integrator);
 std::shared_ptr<Integrator> find_by_stepper(void* stepper, void* content);
 
+/// The right-hand side that the program gave a stepper of its own, or null.
+void set_own_rhs(MRIStepInnerStepper stepper, MRIStepInnerFullRhsFn rhs);
+MRIStepInnerFullRhsFn own_rhs_of(MRIStepInnerStepper stepper);
+
 }  // namespace rfrk::run

@@ -23,7 +23,7 @@ REFUSED = 125
 FIRST_VERSION = {"symplectic": (7, 1), "ssp": (7, 2), "sts": (7, 2), "splitting": (7, 2),
                  "forcing": (7, 2), "ext_sts": (7, 9),
                  **dict.fromkeys(["erk", "adaptive", "implicit", "imex", "mass", "matrix_free_mass",
-                                  "multirate"], (6, 4))}
+                                  "multirate", "own_inner_stepper"], (6, 4))}
 MODULES = [name for name, first in FIRST_VERSION.items() if SUNDIALS >= first]
 
 
@@ -106,13 +106,8 @@ class Modules(Case):
             report = run(RUN, SUBJECT, module).stderr
             self.assertIn("with the mass matrix) went from 2.125 ", report)
 
-    def test_a_slope_that_only_arkode_knows_is_asked_for_or_said_to_be_unknown(self):
-        for module in ("varying_mass", "own_inner_stepper"):
-            with self.subTest(module):
-                observed = run(RUN, SUBJECT, module)
-                self.assertEqual(drifts(observed), drifts(run(SUBJECT, module)))
-                self.assertIn("could not be measured" if SUNDIALS < (7, 2) else "itself added",
-                              observed.stderr)
+    def test_under_a_varying_mass_matrix_the_physics_is_said_to_be_unknown(self):
+        self.assertIn("could not be measured", self.observe(SUBJECT, "varying_mass").stderr)
 
 
 class Habits(Case):
