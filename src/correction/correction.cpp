@@ -172,20 +172,23 @@ void Correction::check_pinned(State& state) {
 // ---- Choose ----
 
 /// Rule 3. Returns whether the step's own chord shows that there is no blind spot near.
-bool Correction::judge_curvature(const Directions& directions, const State& state) {
+bool Correction::judge_curvature(const Directions& directions, State& state) {
   if (directions.earlier == nullptr) return false;
   bool steady = true;
   for (int i = 0; i < state.ledger.size(); ++i) {
     const Balance& balance = report_.balances[i];
+    real& recent = state.ledger[i].chord;
+    recent *= has_functionals() ? kFading : 0;
     if (std::abs(balance.defect) <= kNoise * balance.noise) continue;
     const Chord chord = quantity_->chord(i, balance);
+    recent = std::max(recent, std::abs(chord.square) / (report_.h * report_.h));
     // The slope at a step's start is half a step behind it, and the step before a whole one.
     steady = steady && chord.is_steady(ends_ ? directions.turn() : directions.turn() / 2);
     // A mode that only grows along itself shows in a gain where the rate is a loss.
     const real change = balance.physics + balance.defect;
     const bool reversed = settings_.rate != nullptr && balance.physics * chord.square < 0 &&
                           change * chord.square > chord.square * chord.square;
-    if (!chord.turns() && !reversed) continue;
+    if (!chord.turns(recent * report_.h * report_.h) && !reversed) continue;
     report_.turned = true;
     report_.strained = report_.strained || gains_like_a_mode(chord.square, balance.defect, balance.noise);
     const real square = gram_square(directions.gram, directions.increment, directions.count);
@@ -204,8 +207,8 @@ bool Correction::sees_gradients(const Directions& directions, bool steady_chord,
   // parallel, a move across them takes large multiples of both, and those entries get them.
   const bool is_weighted = !has_functionals() && space_.has_metric() && !first;
   const real openness = is_weighted ? directions.openness() : 1;
-  if (!ends_ && !has_functionals()) return !(openness < kVisible);
-  const real visibility = report_.visibility * (openness < kVisible ? openness : 1);
+  if (!ends_ && !has_functionals()) return !(openness < kTurned);
+  const real visibility = report_.visibility * (openness < kTurned ? kVisible * openness : 1);
   if (directions.complete) history.note(visibility, directions.turn());
   if (visibility >= kVisible && directions.spans(state.ledger.size())) return true;
   // The energy's curvature is the same everywhere, so a first step's own direction serves once.
@@ -236,7 +239,9 @@ void Correction::judge_paper(const Directions& directions, const Maybe<PaperMove
   PaperMemory& memory = state.course.paper;
   PaperMove usual = paper.value_or(PaperMove());
   const real visible = report_.visibility * balance.gradient;
-  facts.near_shortest = paper && usual.length * visible <= 2 * std::abs(balance.excess);
+  // In a step that is long beside the level set, the paper's move is as good as any.
+  const bool is_long = report_.turned && directions.step > kLongestMove * report_.radius;
+  facts.near_shortest = paper && (is_long || usual.length * visible <= 2 * std::abs(balance.excess));
   if (facts.along_gradients) {
     usual = {usual.length * usual.visibility, 1, usual.step, 0, 0, usual.strength};
   }
@@ -245,7 +250,7 @@ void Correction::judge_paper(const Directions& directions, const Maybe<PaperMove
   const bool weak = gross <= kStrongPhysics * visible * directions.step;
   const real excused = std::max(kVisible * report_.visibility, kFading * usual.visibility);
   memory.least = weak && facts.seen ? std::min(kVisible, excused) : kVisible;
-  facts.suspect = !paper || report_.strained || is_suspect(usual, report_.h, memory);
+  facts.suspect = !paper || (report_.strained && usual.pace > kTurned) || is_suspect(usual, report_.h, memory);
   memory.pace = usual.pace / std::abs(report_.h);
   weigh_stages(directions, facts, state);
 }
@@ -285,6 +290,11 @@ Bounds Correction::bounds_of(const Directions& directions, const State& state) c
   Bounds bounds;
   bounds.step = report_.radius > 0 ? std::min(directions.step, report_.radius) : directions.step;
   bounds.bend = directions.bend;
+  // The last move is part of the energy's increments, and at order 1 it hides half of the bend.
+  if (!has_functionals() && report_.visibility >= kVisible && directions.earlier != nullptr) {
+    const real radius = report_.visibility * report_.balances[0].gradient / 2;
+    bounds.bend = std::max(bounds.bend, directions.step * (directions.step / radius));
+  }
   bounds.earlier = state.course.speed * std::abs(report_.h);
   if (report_.defined) bounds.share = std::min(real(1), defect_of(report_) / (excess_of(report_) + kTiny));
   bounds.borrowed = state.course.loan.steps;
@@ -367,7 +377,7 @@ void Correction::choose(const Directions& directions, Facts& facts, State& state
   apply(step, y, facts);
 
   // A step that is left alone hides nothing, but a mode that keeps growing is still worth a word.
-  if (report_.strained && report_.action == Action::left_alone) {
+  if (report_.strained && (report_.action == Action::left_alone || (!facts.held && !ends_))) {
     const real defect = std::abs(first.defect);
     report_.strained = defect > std::abs(first.physics) && defect > kGrowth * course.last_defect &&
                        (!settings_.ends_only() || settings_.rate != nullptr);

@@ -135,7 +135,7 @@ class Correction {
   void check_pinned(State& state);
   void decide(const Step& step, const Directions& directions, const Maybe<PaperMove>& paper,
               N_Vector y, State& state);
-  bool judge_curvature(const Directions& directions, const State& state);
+  bool judge_curvature(const Directions& directions, State& state);
   bool sees_gradients(const Directions& directions, bool steady_chord, State& state);
   void weigh_stages(const Directions& directions, Facts& facts, State& state);
   Facts gather(const Directions& directions, const Maybe<PaperMove>& paper, State& state);

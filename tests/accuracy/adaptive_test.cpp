@@ -18,12 +18,13 @@ struct Result {
 class Adaptive : public EachFrontEnd {
  protected:
   /// `error` measures the state after each step.
-  static Result run(Problem& problem, const char* table, real tolerance, real end,
+  Result run(Problem& problem, const char* table, real tolerance, real end,
                     RFRKMethod method, const std::function<double(real, const real*)>& error,
-                    bool constrained = false) {
+                    bool constrained = false) const {
     const Capture log;
     Integrator run(problem, {GetParam(), table, 0, method});
     check(RFRKSetErrFile(run.rf(), log));
+    if (driven) check(RFRKSetConservative(run.rf(), 0));
     check(HOST(SStolerances, run.memory(), tolerance, tolerance));
     check(HOST(SetStopTime, run.memory(), end));
     if (constrained) {
@@ -41,8 +42,8 @@ class Adaptive : public EachFrontEnd {
     return result;
   }
 
-  static void expect_like_plain(Problem& problem, const char* table, real tolerance, real end,
-                                const std::function<double(real, const real*)>& error) {
+  void expect_like_plain(Problem& problem, const char* table, real tolerance, real end,
+                                const std::function<double(real, const real*)>& error) const {
     const Result plain = run(problem, table, tolerance, end, RFRK_NONE, error);
     const Result corrected = run(problem, table, tolerance, end, RFRK_RELAXATION_FREE, error);
     ASSERT_GE(corrected.flag, 0) << corrected.messages;
@@ -50,6 +51,8 @@ class Adaptive : public EachFrontEnd {
     EXPECT_LE(corrected.rejected, 2 * plain.rejected + 2) << table << " at " << tolerance;
     EXPECT_EQ(corrected.messages, "") << table << " at " << tolerance;
   }
+
+  bool driven = false;  ///< so the application says that it expects the energy to change
 };
 FOR_HOOKS(Adaptive);
 
@@ -58,6 +61,7 @@ constexpr std::array<const char*, 4> kPairs = {"ARKODE_BOGACKI_SHAMPINE_4_2_3",
                                                "ARKODE_DORMAND_PRINCE_7_4_5"};
 
 TEST_P(Adaptive, ADrivenProblemKeepsItsTolerance) {
+  driven = true;
   const auto solution = [](real t) { return 1 + std::sin(20 * t) / 2; };
   AdHoc problem({1}, [&](real t, const real* u, real* f) {
     f[0] = 10 * std::cos(20 * t) - (u[0] - solution(t));
@@ -71,6 +75,7 @@ TEST_P(Adaptive, ADrivenProblemKeepsItsTolerance) {
 }
 
 TEST_P(Adaptive, AtTheStabilityLimitTheSlowPartKeepsItsAccuracy) {
+  driven = true;
   real coupling = 1;
   AdHoc problem({1, 1, 1}, [&](real, const real* u, real* f) {
     f[0] = -u[1];

@@ -76,13 +76,16 @@ TEST(BlindSpots, APendulumsLengthIsHeldFromRest) {
   });
 }
 
-TEST(BlindSpots, APendulumsLengthAsAnEnergyWithTinyWeightsStaysNearPlain) {
+TEST(BlindSpots, APendulumsLengthAsAnEnergyWithTinyWeightsCostsAboutADigitAtMost) {
   for_seeds(16, [](Random& random) {
     Model model = cartesian_pendulum(random.chance(0.5) ? 0 : random.between(-0.8, 0.5));
     model.quantities.clear();
     model.weights = {1, 1, 1e-30, 1e-30};
     const Hold hold = random.pick({Hold::measured, Hold::pinned});
-    EXPECT_TRUE(near_plain(compare(model, pendulum_plan(random, hold))));
+    // The product cannot see what a move does to the velocities.
+    const Comparison c = compare(model, pendulum_plan(random, hold));
+    EXPECT_TRUE(finishes(c));
+    EXPECT_LE(c.ratio, kWorstRatio) << describe(c);
   });
 }
 

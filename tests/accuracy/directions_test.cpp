@@ -70,11 +70,13 @@ TEST_P(Directions, WhereTheSlopesFallShortTheMessageNamesTheGradients) {
   }
 }
 
-TEST_P(Directions, AnOrbitInMetresAndSecondsRunsOnceItHasItsScales) {
+TEST_P(Directions, AnOrbitInMetresAndSecondsRunsAndIsSilentOnceItHasItsScales) {
   constexpr real kDay = 86400;
   System earth = orbit(1.327e20, {147e9, 0, 0, -30300});
   const Trajectory unscaled = hold(earth, kDay, 3653, kRk4);
-  ASSERT_LT(unscaled.flag, 0);
+  ASSERT_EQ(unscaled.flag, 0);
+  EXPECT_LE(earth.drift(unscaled.path), 1e-13);
+  EXPECT_LE(error_ratio(earth, unscaled, kDay, kRk4), 5);
   EXPECT_THAT(unscaled.messages, HasSubstr("RFRKSetWeights"));
   EXPECT_THAT(unscaled.messages, Not(HasSubstr("stability")));
 
@@ -119,7 +121,7 @@ TEST_P(Directions, TheEnergyAndTheEntropyMoveAlongTheirGradientsToo) {
     const double plain = largest_error(plain_path(problem, "RFRK_SSP_3_3", h, given.steps), exact);
     for (const Tuning& tuning : {Tuning(along_gradients), as_entropy}) {
       const Trajectory run = trace(problem, with(h, "RFRK_SSP_3_3"), given.steps, tuning);
-      EXPECT_EQ(run.messages, "");
+      EXPECT_EQ(run.messages.empty(), given.name != "DrivenFromRest") << run.messages;
       EXPECT_LE(largest_error(run.path, exact),
                 (given.name == "WeaklyDampedWave" ? 0.1 : 5) * plain)
           << name;

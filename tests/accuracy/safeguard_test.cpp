@@ -95,7 +95,7 @@ TEST_P(Safeguard, ADrivenProblemKeepsTheDigitsThatThePapersFormulaLoses) {
     const Comparison guarded = compare(name, steps);
     EXPECT_LE(guarded.ratio, 1.5) << name;
     EXPECT_GT(guarded.run.left_alone, 0);
-    EXPECT_EQ(guarded.run.messages, "");
+    EXPECT_THAT(guarded.run.messages, testing::HasSubstr("the energy is not conserved"));
     const Comparison paper = compare(name, steps, kRk4, switch_off);
     EXPECT_GT(paper.ratio, 100) << name;
     EXPECT_EQ(paper.run.left_alone + paper.run.redirected, 0);

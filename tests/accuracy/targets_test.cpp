@@ -223,8 +223,10 @@ TEST(OwnLoopOutputs, ALinearInterpolantIsMovedAlongTheBend) {
     const Path exact = exact_path(problem, 0.025, 80);
     const Vector last(N_VClone(loop.y));
     const Vector output(N_VClone(loop.y));
-    ASSERT_EQ(loop.step(0.1), 0);
-    for (int n = 1; n < 20; ++n) {
+    // A functional's first step is a loan, which the second repays.
+    const int first = entropy ? 2 : 1;
+    for (int n = 0; n < first; ++n) ASSERT_EQ(loop.step(0.1), 0);
+    for (int n = first; n < 20; ++n) {
       N_VScale(1, loop.y, last);
       ASSERT_EQ(loop.step(0.1), 0);
       for (int quarter = 1; quarter <= 4; ++quarter) {

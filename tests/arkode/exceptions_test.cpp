@@ -62,14 +62,16 @@ TEST_P(Exceptions, AfterAResetTheGoodStateIsTheNewOne) {
 }
 
 TEST_P(Exceptions, InCppTheyComeOutAsTheyWereThrown) {
-  Throwing problem(11);
+  // In the third step, after the step hook has measured three rates.
+  const int call = is_step_hook() && RFRK_HAVE_SUNSTEPPER != 0 ? 14 : 11;
+  Throwing problem(call);
   const Integrator run(problem, {FrontEnd::plain_erk, kRk4, 0.1});
   rfrk::Hook hook = is_step_hook()
                         ? rfrk::Hook::on(run.memory(), 0, run.y())
                         : rfrk::Hook::on_erk_step(run.memory(), Problem::rhs, 0, run.y());
   hook.set_err_file(messages);
   EXPECT_THAT([&] { hook.evolve(1, run.y()); },
-              testing::Throws<Mishap>(testing::Field(&Mishap::call, 11)));
+              testing::Throws<Mishap>(testing::Field(&Mishap::call, call)));
   EXPECT_NEAR(hook.time(), 0.2, 1e-15);
   EXPECT_NEAR(run.u()[1], std::sin(0.2), 1e-6);
   EXPECT_NEAR(problem.energy(run.y()), 1, 1e-15);

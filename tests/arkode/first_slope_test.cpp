@@ -167,7 +167,8 @@ TEST(FirstSlope, AnExplicitTableLosesNoStabilityToItsStaleSlope) {
     const TwoRotations::Setup setup{false, 2 + trial % 4, 0.05, fast};
     SCOPED_TRACE(testing::Message() << setup.order << ", " << fast);
     const auto expected = TwoRotations(setup).run(200, true, true);
-    if (expected.flag != 0) continue;
+    // Past the stability limit a run fails, or the fast rotation takes over.
+    if (expected.flag != 0 || expected.error > 0.5) continue;
     const auto result = TwoRotations(setup).run(200, true);
     EXPECT_EQ(result.flag, 0);
     EXPECT_LE(result.error, 2 * expected.error);

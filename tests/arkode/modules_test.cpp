@@ -170,9 +170,11 @@ TEST_P(EachModule, AResizeIsANewStart) {
   EXPECT_LE(drift(run, 10), 1e-13);
 }
 
-TEST_P(EachModule, AnOrdinaryStepCallsNoRightHandSideButToRenewAStiffSlope) {
+TEST_P(EachModule, APinnedStepCallsNoRightHandSideButToRenewAStiffSlope) {
   const auto calls = [&](bool hooked) {
     ModuleRun& run = hooked ? start(kStep) : start_with_idle_step_function();
+    // So it measures the rate only in the first steps.
+    if (hooked) check(RFRKSetConservative(run.rf, 1));
     EXPECT_GE(run.step(4), 0);
     const long before = problem.calls;
     EXPECT_GE(run.step(40), 0);

@@ -84,7 +84,8 @@ TEST(StepHook, UnderAnInterpolantOfHighDegreeATinyChangeIsSeenWithoutAnEvaluatio
       ASSERT_EQ(run.reset(run.t()), 0);
       ASSERT_EQ(plain.reset(plain.t()), 0);
     }
-    EXPECT_EQ(problem.evaluations(), same.evaluations()) << table;
+    // The rate is measured at four ends and at the start.
+    EXPECT_EQ(problem.evaluations(), same.evaluations() + 5L * RFRK_HAVE_SUNSTEPPER) << table;
     EXPECT_EQ(run.messages.text(), "");
   }
 }
@@ -159,15 +160,15 @@ TEST(StepHook, AStepPastTheStabilityLimitFailsAndAShorterOneGoesOn) {
   EXPECT_LE(energy_drift(run, problem, 50), 1e-13);
 }
 
-TEST(StepHook, AProblemThatIsNotConservativeIsToldOfTheRateWhichThenServes) {
+TEST(StepHook, AProblemThatIsNotConservativeIsToldSoUnlessItHasARate) {
   AdHoc problem({1, 0}, [](real, const real* u, real* f) {
     f[0] = -u[1] - u[0] / 10;
     f[1] = u[0] - u[1] / 10;
   });
   Hooked run(problem, 0.1);
-  run.step(40);
-  EXPECT_THAT(run.messages.text(), testing::HasSubstr("RFRKSetRateFn"));
-  EXPECT_TRUE(refused(RFRKSetConservative(run.hook, 0), ARK_ILL_INPUT, "RFRKSetRateFn"));
+  ASSERT_EQ(run.step(40), 0);
+  EXPECT_NEAR(problem.energy(run.y()), std::exp(-0.8), 1e-6);
+  EXPECT_EQ(run.messages.count("the energy is not conserved"), 1);
 
   Hooked told(problem, 0.1);
   const RFRKRateFn rate = [](real, N_Vector y, real* result, void*) {

@@ -75,7 +75,7 @@ TEST_P(Skipping, PastTheStabilityLimitTheRunEndsAndGoesOnWithASmallerStep) {
       ASSERT_EQ(RFRKSetConservative(run.rf(), pinned), 0);
       EXPECT_TRUE(failed(run.step(100), run.rf(), RFRK_NO_CORRECTION, "11 steps in a row"));
       EXPECT_THAT(RFRKGetLastMessage(), testing::HasSubstr("stability limit"));
-      EXPECT_EQ(run.skipped(), 10);
+      EXPECT_EQ(run.steps(), 10);
       // ARKODE itself needs a reset after a failed step.
       if (is_hook()) ASSERT_EQ(run.reset(run.t()), 0);
       ASSERT_EQ(run.set_fixed_step(0.5), 0);

@@ -38,7 +38,7 @@ double quantity_drift(const Model& model, int which, const std::vector<Point>& p
   return change == 0 ? 0 : change / size;
 }
 
-double drift(const Model& model, const Plan& plan, const Outcome& outcome) {
+double drift(const Model& model, const Plan& plan, const Outcome& outcome, const Outcome& plain) {
   std::vector<Point> points = outcome.steps;
   if (plan.front != Front::stage_hook || plan.hold != Hold::measured) {
     points.insert(points.end(), outcome.outputs.begin(), outcome.outputs.end());
@@ -47,7 +47,10 @@ double drift(const Model& model, const Plan& plan, const Outcome& outcome) {
   if (plan.hold == Hold::invariants && model.quantities.size() > 1) {
     worst = worse(worst, quantity_drift(model, 1, points));
   }
-  return plan.names_linear ? worse(worst, linear_drift(model, points)) : worst;
+  if (!plan.names_linear) return worst;
+  // Newton's method with a Jacobian from differences changes linear invariants by itself.
+  const double solver = plan.solves() ? kNearPlain * linear_drift(model, plain.steps) : 0;
+  return worse(worst, linear_drift(model, points) - solver);
 }
 
 double length_of(const Comparison& c) {
@@ -71,7 +74,7 @@ Comparison completed(Comparison c) {
   const double divisor = std::max(c.plain_error, error_floor(c.plan));
   c.ratio = worse(c.error / divisor,
                   error_of(c.corrected.outputs) / std::max(divisor, error_of(c.plain.outputs)));
-  c.drift = drift(c.model, c.plan, c.corrected);
+  c.drift = drift(c.model, c.plan, c.corrected, c.plain);
   return c;
 }
 

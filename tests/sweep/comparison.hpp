@@ -8,6 +8,9 @@ namespace sweep {
 /// A run is near plain if its ratio is at most this.
 inline constexpr double kNearPlain = 5;
 
+/// No run may be worse than this.
+inline constexpr double kWorstRatio = 12;
+
 /// A held quantity drifts by less than this.
 inline constexpr double kHeld = 1e-12;
 

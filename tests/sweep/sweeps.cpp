@@ -10,8 +10,6 @@
 namespace sweep {
 namespace {
 
-constexpr double kWorstRatio = 12;
-
 Comparison conservative_run(Random& random) {
   const Model model = random_conservative_model(random);
   const Front front = random.chance(0.15) ? Front::implicit : explicit_front(random);
@@ -44,15 +42,17 @@ Comparison open_run(Random& random) {
 bool hides_nothing(std::uint64_t first_seed, int count, std::ostream& out) {
   int failed = 0;
   int hidden = 0;
+  int damped = 0;
   for (std::uint64_t seed = first_seed; seed < first_seed + count; ++seed) {
     const Comparison c = member(Kind::unstable, seed);
     failed += c.corrected.flag < 0 ? 1 : 0;
+    damped += damps_growth(c) ? 1 : 0;
     if (!hides_growth(c)) continue;
     ++hidden;
     out << "seed " << seed << ": " << describe(c) << '\n';
   }
-  out << count << " runs, " << failed << " fail, " << count - failed - hidden
-      << " are the plain run, " << hidden << " hide the growth\n";
+  out << count << " runs, " << failed << " fail, " << count - failed - hidden - damped
+      << " are the plain run, " << damped << " stay accurate, " << hidden << " hide the growth\n";
   return hidden == 0;
 }
 

@@ -76,10 +76,20 @@ Comparison unstable_run(Random& random) {
   const State& last = c.plain.steps.back().u;
   c.plain_error = distance(last, model.start);
   if (c.corrected.flag == 0) c.ratio = distance(c.corrected.steps.back().u, last) / c.plain_error;
+  if (c.corrected.flag != 0 || c.ratio <= 0.1) return c;
+  const State found = errors(model, c.corrected.steps);
+  double swing = 0;
+  for (const Point& point : c.corrected.steps) swing = std::max(swing, distance(point.u, model.start));
+  c.error = *std::max_element(found.begin(), found.end()) / swing;
   return c;
 }
 
+// Along the gradients, in unlike units, the moves themselves may keep the mode small.
+bool damps_growth(const Comparison& c) { return c.error > 0 && c.error < 0.1; }
+
 // The steps before the growth shows are corrected, so the two runs need not agree to the bit.
-bool hides_growth(const Comparison& c) { return c.corrected.flag == 0 && !(c.ratio <= 0.1); }
+bool hides_growth(const Comparison& c) {
+  return c.corrected.flag == 0 && !(c.ratio <= 0.1) && !damps_growth(c);
+}
 
 }  // namespace sweep

@@ -14,4 +14,8 @@ Comparison unstable_run(Random& random);
 /// Whether the run succeeded, and yet ended somewhere else than the plain one.
 bool hides_growth(const Comparison& comparison);
 
+/// Whether the corrected run ends within a tenth of its swing of the reference, as the plain one
+/// does not.
+bool damps_growth(const Comparison& c);
+
 }  // namespace sweep

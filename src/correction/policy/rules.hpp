@@ -18,6 +18,13 @@ inline bool is_rate(real per_step, real change, real most, real noise, real shar
   return is_physics(per_step, std::min(std::abs(change), kZeroCosine / kZeroShare * most), noise, share);
 }
 
+/// What the state's error adds to the physics' uncertainty, if the step's residual changes the
+/// physics by `sensitivity` and the quantity by up to `most`. Where the first is next to nothing
+/// beside the second, no entry is stiff, and the residual is far above the state's error.
+inline real doubt_from(real sensitivity, real most) {
+  return sensitivity > kZeroCosine * most ? sensitivity : sensitivity / kCertainty;
+}
+
 inline bool is_known(real excess, real uncertainty) {
   return std::abs(excess) > kCertainty * uncertainty;
 }
@@ -111,8 +118,9 @@ struct Chord {
   /// From stages: by how much their slopes' products with the rest of the step are off a line's.
   real spread = 0;
 
-  [[nodiscard]] bool turns() const {
-    return cross * square < kTurned * square * square || 2 * spread > kTurned * std::abs(square);
+  /// `size` is at least the square's. Near a blind spot that vanishes without any turn.
+  [[nodiscard]] bool turns(real size) const {
+    return std::max(square < 0 ? cross - square : square - cross, 2 * spread) > kTurned * size;
   }
 
   /// Whether its length changes more slowly than the solution turns. The visibility goes with its

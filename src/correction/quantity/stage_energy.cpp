@@ -75,7 +75,7 @@ void StageEnergy::find_debt(const Ledger& ledger, real start, const Balance& bal
   const real jump = jump_level(balance.noise);
   debt_ = {account.carried};
   if (settings_.conservative) {
-    const real residue = start - account.held - account.carried;
+    const real residue = start + balance.physics - account.held - account.carried;
     debt_.leaking = std::abs(residue) > jump && std::abs(balance.physics) > round_off;
     if (debt_.leaking) {
       debt_.owed += residue;

@@ -32,6 +32,7 @@ struct Account {
   real carried = 0;  ///< what the integrator has added, and no step has taken back yet
   real held = 0;     ///< the target, or else the value at the last start plus the physics since
   real drift = 0;    ///< the last step's Balance::tangent for each unit of time
+  real chord = 0;    ///< the recent largest of Chord::square, likewise squared
   real doubt = 0;    ///< what the state's error can add to a pinned quantity's physics in a step
   std::optional<real> at_root;  ///< the value at a root in the last step
   Budget budget;

@@ -136,9 +136,11 @@ bool RateMeter::probe(const Task& task) {
   }
   space_.combine(ends.spare, ends.y, shift);
   if (!rates_at(task, step.t + step.h, ends.spare, last_slope_.get(), other_)) return false;
+  // It passes through zero as the solution turns, so with short steps it must fade more slowly.
+  const real fading = std::max(kFading, 1 - 2 * report.turn);
   for (std::size_t i = 0; i < end_.size(); ++i) {
     real& sensitivity = state.rates[i].sensitivity;
-    sensitivity = std::max(kFading * sensitivity, std::abs(step.h * (other_[i] - end_[i])));
+    sensitivity = std::max(fading * sensitivity, std::abs(step.h * (other_[i] - end_[i])));
   }
   return true;
 }
@@ -165,7 +167,7 @@ bool RateMeter::integrate(const Task& task) {
     if (record.followed == 0) continue;
     Balance& balance = report.balances[i];
     balance.physics = estimate.physics;
-    balance.uncertainty = estimate.uncertainty + record.sensitivity;
+    balance.uncertainty = estimate.uncertainty + doubt_from(record.sensitivity, balance.gradient * report.step * report.turn * report.turn / 12);
     balance.carries = estimate.provisional;
   }
   return true;
