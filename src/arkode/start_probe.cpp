@@ -55,7 +55,8 @@ N_Vector StartProbe::find(const Host& host, real t, N_Vector stand_in, int deriv
   copied_ = nullptr;
   derivative_ = derivative;
   if (setjmp(way_out_) != 0) return copied_;
-  return host.module().get_dky(host.memory(), t, derivative_, this) == ARK_SUCCESS ? copied_ : nullptr;
+  return host.module().get_dky(host.memory(), t, derivative_, this) == ARK_SUCCESS ? copied_
+                                                                                   : nullptr;
 }
 
 }  // namespace rfrk::detail

@@ -5,27 +5,6 @@
 #include <utility>
 
 namespace rfrk::detail {
-namespace {
-
-/// The largest of what `size` gives for a balance, in units of its round-off.
-template <class Size>
-real in_noise(const StepReport& report, Size size) {
-  real largest = 0;
-  for (const Balance& balance : report.balances) {
-    largest = std::max(largest, std::abs(size(balance)) / balance.noise);
-  }
-  return largest;
-}
-
-real excess_of(const StepReport& report) {
-  return in_noise(report, [](const Balance& balance) { return balance.excess; });
-}
-
-real defect_of(const StepReport& report) {
-  return in_noise(report, [](const Balance& balance) { return balance.defect; });
-}
-
-}  // namespace
 
 // ---- Measure and target ----
 
@@ -57,7 +36,7 @@ bool Correction::is_ordinary(const Step& step, const Maybe<PaperMove>& paper, St
   return true;
 }
 
-[[gnu::flatten]] void Correction::correct_energy(const Step& step, State& state) {
+void Correction::correct_energy(const Step& step, State& state) {
   Course& course = state.course;
   StageEnergy& energy = *energy_;
   quantity_ = &energy;
@@ -85,7 +64,7 @@ bool Correction::is_ordinary(const Step& step, const Maybe<PaperMove>& paper, St
         report_.epsilon = *energy.StageEnergy::propose(Way::weights, course.loan, report_)->x;
         if (step.at_end) energy.StageEnergy::write(Way::weights, step.vectors[scheme_->size()]);
       }
-      if (settings_.conservative) check_pinned(state);
+      if (settings_.conservative) check_pinned(report_, state);
       close(nullptr, state);
       course.travelled += energy.travelled(report_);
       state.unbooked = !energy.has_state();
@@ -94,26 +73,29 @@ bool Correction::is_ordinary(const Step& step, const Maybe<PaperMove>& paper, St
   }
   const Directions& directions = energy.survey(step, sums_first, report_);
   energy.strike(step, state, report_);
-  if (settings_.conservative) check_pinned(state);
-  decide(step, directions, energy.offer(step, state, report_), step.vectors[scheme_->size()], state);
+  if (settings_.conservative) check_pinned(report_, state);
+  decide(step, directions, energy.offer(step, state, report_), step.vectors[scheme_->size()],
+         state);
   course.travelled = energy.travelled(report_);
 }
 
 void Correction::correct_functionals(const Step& step, void* user_data, State& state) {
   quantity_ = functionals_.get();
   const bool checks = is_due(state.statistics.steps, kCheckPeriod);
-  const Directions* directions =
-      functionals_->strike(step, user_data, checks || state.leaked || state.leaking(), state, report_);
+  const Directions* directions = functionals_->strike(
+      step, user_data, checks || state.leaked || state.leaking(), state, report_);
   N_Vector y = step.vectors[scheme_->size()];
   if (directions == nullptr) {
     report_.action = settings_.corrects() ? Action::skipped : Action::observed;
     report_.obstacle = Obstacle::domain;
     close(nullptr, state);
   } else {
-    if (settings_.pinned() && (checks || state.leaked || state.leaking())) check_pinned(state);
+    if (settings_.pinned() && (checks || state.leaked || state.leaking()))
+      check_pinned(report_, state);
     if (checks) quantity_->check(report_);
     const bool offers = settings_.entropy && report_.defined;
-    decide(step, *directions, offers ? Maybe(functionals_->offer(report_)) : std::nullopt, y, state);
+    decide(step, *directions, offers ? Maybe(functionals_->offer(report_)) : std::nullopt, y,
+           state);
   }
   if (settings_.method != RFRK_OBSERVE || step.at_end) return;
   // The result has the bits of a run without a correction only if it is summed in the same way.
@@ -126,9 +108,19 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
   static_cast<StepFacts&>(report_) = {step.t, step.h, step.adaptive};
   if (settings_.rate != nullptr) meter_.ask(step, y, user_data);
   // A replaced start is entered in the kept state, whatever becomes of the step.
-  const Directions* directions = ends_->measure(step, y, user_data, *kept_, report_);
+  const Directions* directions = nullptr;
+  try {
+    directions = ends_->measure(step, y, user_data, *kept_, report_);
+  } catch (const StepFailure&) {
+    if (settings_.method != RFRK_OBSERVE) {
+      monitor_.judge_blow_up(report_, kept_->runs);
+      throw;
+    }
+    // The application's own run goes on, and so it must under observation.
+    ends_->start_blindly(y, *kept_);
+    kept_->statistics.unmeasured = true;
+  }
   State& state = *pending_ = *kept_;
-  if (std::exchange(bindings_, ends_->bindings()) != ends_->bindings()) meter_.release();
   if (directions == nullptr) {
     report_.action = Action::idle;
     report_.blind = true;
@@ -143,7 +135,7 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
     balance.lagging = step.h * state.ledger[i].drift;
     state.ledger.aim(i, balance, balance.held);
   }
-  if (settings_.pinned() && !state.rates[0].history.empty()) check_pinned(state);
+  if (settings_.pinned() && !state.rates[0].history.empty()) check_pinned(report_, state);
   if (settings_.method != RFRK_NONE && is_due(state.course.age, kCheckPeriod)) {
     quantity_->check(report_);
   }
@@ -151,169 +143,17 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
   return report_;
 }
 
-/// Tells a change that the problem makes in a pinned quantity from one that a state's error does.
-void Correction::check_pinned(State& state) {
-  state.leaked = false;
-  for (int i = 0; i < state.ledger.size() && report_.defined; ++i) {
-    const Balance& balance = report_.balances[i];
-    Account& account = state.ledger[i];
-    // The stages lie off the solution, which scatters a constraint's rates about zero.
-    const real scatter = 2 * std::min(balance.gains, balance.losses);
-    account.doubt = std::max(account.doubt, ends_ ? state.rates[i].sensitivity : scatter);
-    state.leaked = state.leaked || is_leak(balance.physics, account.doubt, state.course.age, balance.noise);
-    const real total = account.budget.physics + balance.physics;
-    if (state.leaking() && std::abs(total) > kZeroCosine / kEps * balance.noise) {
-      report_.finding = {Finding::Kind::cancelled, i, total, account.held};
-    }
-  }
-  state.leaks += state.leaked && !state.leaking() ? 1 : 0;
-}
+// ---- Candidates, and the choice ----
 
-// ---- Choose ----
-
-/// Rule 3. Returns whether the step's own chord shows that there is no blind spot near.
-bool Correction::judge_curvature(const Directions& directions, State& state) {
-  if (directions.earlier == nullptr) return false;
-  bool steady = true;
-  for (int i = 0; i < state.ledger.size(); ++i) {
-    const Balance& balance = report_.balances[i];
-    real& recent = state.ledger[i].chord;
-    recent *= has_functionals() ? kFading : 0;
-    if (std::abs(balance.defect) <= kNoise * balance.noise) continue;
-    const Chord chord = quantity_->chord(i, balance);
-    recent = std::max(recent, std::abs(chord.square) / (report_.h * report_.h));
-    // The slope at a step's start is half a step behind it, and the step before a whole one.
-    steady = steady && chord.is_steady(ends_ ? directions.turn() : directions.turn() / 2);
-    // A mode that only grows along itself shows in a gain where the rate is a loss.
-    const real change = balance.physics + balance.defect;
-    const bool reversed = settings_.rate != nullptr && balance.physics * chord.square < 0 &&
-                          change * chord.square > chord.square * chord.square;
-    if (!chord.turns(recent * report_.h * report_.h) && !reversed) continue;
-    report_.turned = true;
-    report_.strained = report_.strained || gains_like_a_mode(chord.square, balance.defect, balance.noise);
-    const real square = gram_square(directions.gram, directions.increment, directions.count);
-    const real radius = report_.visibility * balance.gradient * std::abs(square / chord.square);
-    if (report_.radius == 0 || radius < report_.radius) report_.radius = radius;
-  }
-  return steady;
-}
-
-/// Rule 2.
-bool Correction::sees_gradients(const Directions& directions, bool steady_chord, State& state) {
-  Visibility& history = state.course.visibility;
-  const bool young = history.is_young();
-  const bool first = directions.earlier == nullptr;
-  // The application's product may be blind to some entries. Where the step and its bend are nearly
-  // parallel, a move across them takes large multiples of both, and those entries get them.
-  const bool is_weighted = !has_functionals() && space_.has_metric() && !first;
-  const real openness = is_weighted ? directions.openness() : 1;
-  if (!ends_ && !has_functionals()) return !(openness < kTurned);
-  const real visibility = report_.visibility * (openness < kTurned ? kVisible * openness : 1);
-  if (directions.complete) history.note(visibility, directions.turn());
-  if (visibility >= kVisible && directions.spans(state.ledger.size())) return true;
-  // The energy's curvature is the same everywhere, so a first step's own direction serves once.
-  if (first) return !has_functionals() && report_.balances[0].held && visibility >= kFaint;
-  return directions.complete && !history.has_jumped() && (steady_chord || !young);
-}
-
-/// Rule 1 from stages, whose physics is a quadrature of unknown accuracy: where it rivals the
-/// defect, only a move that is not suspect is made.
-void Correction::weigh_stages(const Directions& directions, Facts& facts, State& state) {
-  const Balance& balance = report_.balances[0];
-  const real gross = settings_.pinned() ? 0 : balance.gains + balance.losses;
-  facts.held = !is_physics(gross, balance.defect, balance.noise);
-  // A gain where every stage loses is taken back, unless a stiff mode has made it: an error test
-  // keeps that small, and its gains must not be taken out of the others.
-  const bool reversed = !is_physics(balance.gains, 0, balance.noise) &&
-                        balance.physics + balance.defect > kNoise * balance.noise;
-  const bool stiff = report_.adaptive || (report_.turned && state.runs.strain > 0);
-  facts.known = facts.held || !facts.suspect || (reversed && !stiff);
-  if (facts.suspect && gross > kStrongPhysics * report_.visibility * balance.gradient * directions.step) {
-    state.course.paper.driven = kRatePeriod;
-  }
-}
-
-void Correction::judge_paper(const Directions& directions, const Maybe<PaperMove>& paper,
-                             Facts& facts, State& state) {
-  const Balance& balance = report_.balances[0];
-  PaperMemory& memory = state.course.paper;
-  PaperMove usual = paper.value_or(PaperMove());
-  const real visible = report_.visibility * balance.gradient;
-  // In a step that is long beside the level set, the paper's move is as good as any.
-  const bool is_long = report_.turned && directions.step > kLongestMove * report_.radius;
-  facts.near_shortest = paper && (is_long || usual.length * visible <= 2 * std::abs(balance.excess));
-  if (facts.along_gradients) {
-    usual = {usual.length * usual.visibility, 1, usual.step, 0, 0, usual.strength};
-  }
-  // A wave on a large background sees little of the gradient, so no move is much shorter.
-  const real gross = settings_.pinned() ? 0 : balance.gains + balance.losses;
-  const bool weak = gross <= kStrongPhysics * visible * directions.step;
-  const real excused = std::max(kVisible * report_.visibility, kFading * usual.visibility);
-  memory.least = weak && facts.seen ? std::min(kVisible, excused) : kVisible;
-  facts.suspect = !paper || (report_.strained && usual.pace > kTurned) || is_suspect(usual, report_.h, memory);
-  memory.pace = usual.pace / std::abs(report_.h);
-  weigh_stages(directions, facts, state);
-}
-
-Facts Correction::gather(const Directions& directions, const Maybe<PaperMove>& paper,
-                         State& state) {
-  const bool guards = ends_ || settings_.guards();
-  Facts facts;
-  facts.along_gradients = settings_.along_gradients;
-  facts.has_weights = !ends_ && settings_.invariants() == 0 && !facts.along_gradients;
-  facts.held = facts.seen = true;
-  if (!report_.defined) return facts;
-  const bool steady_chord = judge_curvature(directions, state);
-  report_.strained = report_.strained && guards && !report_.adaptive;
-  facts.may_borrow = guards && (ends_ || has_functionals() || space_.has_metric());
-  facts.owes = state.course.loan.steps > 0;
-  facts.seen = !guards || sees_gradients(directions, steady_chord, state);
-
-  const real excess = excess_of(report_);
-  const bool in_span = facts.seen && !facts.along_gradients;
-  facts.round_off = is_round_off(excess, in_span ? report_.visibility : 1);
-  facts.noisy = defect_of(report_) <= kNoise && excess <= jump_level(1);
-  if (ends_) {
-    for (const Balance& balance : report_.balances) {
-      facts.held = facts.held && balance.held;
-      facts.known = facts.known && (balance.held || is_known(balance.excess, balance.uncertainty));
-    }
-  } else if (!guards) {
-    facts.round_off = facts.round_off || facts.has_weights;
-  } else if (settings_.invariants() == 0) {
-    judge_paper(directions, paper, facts, state);
-  }
-  return facts;
-}
-
-Bounds Correction::bounds_of(const Directions& directions, const State& state) const {
-  Bounds bounds;
-  bounds.step = report_.radius > 0 ? std::min(directions.step, report_.radius) : directions.step;
-  bounds.bend = directions.bend;
-  // The last move is part of the energy's increments, and at order 1 it hides half of the bend.
-  if (!has_functionals() && report_.visibility >= kVisible && directions.earlier != nullptr) {
-    const real radius = report_.visibility * report_.balances[0].gradient / 2;
-    bounds.bend = std::max(bounds.bend, directions.step * (directions.step / radius));
-  }
-  bounds.earlier = state.course.speed * std::abs(report_.h);
-  if (report_.defined) bounds.share = std::min(real(1), defect_of(report_) / (excess_of(report_) + kTiny));
-  bounds.borrowed = state.course.loan.steps;
-  // The first steps of a followed quantity wait for more rates.
-  bounds.waited = state.course.followed > 0 ? kZeroRates : state.runs.skipped;
-  bounds.any_debt = state.ledger.targeted();
-  bounds.verified = report_.measured && !state.leaking();
-  bounds.tangent = directions.earlier == nullptr && report_.visibility < kVisible;
-  return bounds;
-}
-
-/// Takes the first candidate that the policy admits.
-void Correction::choose(const Directions& directions, Facts& facts, State& state) {
+/// Takes the first candidate that the policy admits. Returns whether there is one.
+bool Correction::choose(const Directions& directions, const Assessor& assessor, const Loan& loan) {
+  const Facts& facts = assessor.facts();
   const Plan plan = plan_for(facts);
-  const Bounds bounds = bounds_of(directions, state);
+  const Bounds bounds = assessor.bounds();
   bool may_borrow = facts.may_borrow && facts.held;
   for (const Way way : plan.ways) {
     if (way == Way::none) break;
-    const Maybe<Candidate> found = quantity_->propose(way, state.course.loan, report_);
+    const Maybe<Candidate> found = quantity_->propose(way, loan, report_);
     // The gradients can tell whether what a search in the span has left is noise.
     if (way == Way::gradients) may_borrow = false;
     if (!found || (found->rough && may_borrow && way != Way::weights)) continue;
@@ -326,65 +166,47 @@ void Correction::choose(const Directions& directions, Facts& facts, State& state
     report_.action = is_loan && found->length > 0               ? Action::borrowed
                      : facts.has_weights && way != Way::weights ? Action::redirected
                                                                 : Action::corrected;
-    const bool by_weights = !settings_.ends_only() && way != Way::gradients;
+    const bool by_weights = !ends_ && way != Way::gradients;
     report_.epsilon = way == Way::weights ? *found->x
                       : !by_weights       ? found->length / (directions.step + kTiny)
                       : functionals_      ? functionals_->slopes().weight_change(found->x)
                                           : energy_->slopes().weight_change(found->x);
-    return;
+    return true;
   }
-  report_.action = facts.known && facts.round_off && facts.noisy ? Action::idle : plan.otherwise;
+  report_.action = plan.otherwise;
   if (!report_.defined) report_.obstacle = Obstacle::domain;
-  if (!facts.has_weights || facts.suspect || !settings_.guards()) return;
-  // The paper's move looked sound, but has no root.
-  facts.suspect = true;
-  if (report_.defined) weigh_stages(directions, facts, state);
-  choose(directions, facts, state);
+  return false;
 }
 
-[[gnu::noinline]] void Correction::decide(const Step& step, const Directions& directions,
-                                          const Maybe<PaperMove>& paper, N_Vector y, State& state) {
-  Course& course = state.course;
+void Correction::decide(const Step& step, const Directions& directions,
+                        const Maybe<PaperMove>& paper, N_Vector y, State& state) {
   if (!settings_.corrects()) {
     report_.action = settings_.method == RFRK_NONE ? Action::idle : Action::observed;
     if (step.at_end) quantity_->write(Way::none, y);
     return close(&directions, state);
   }
-  if (!linear_.empty() && is_due(course.age, kCheckPeriod) && linear_.drop_misfits(y)) {
+  if (!linear_.empty() && linear_.drop_misfits(y)) {
     report_.finding.kind = Finding::Kind::linear_invariants_dropped;
   }
-  Facts facts = gather(directions, paper, state);
-  Balance& first = report_.balances[0];
-  if (!report_.measured && !settings_.pinned() && report_.defined && facts.held) {
-    // Nothing tells the physics but the size of the change. Once may be a replaced state.
-    Bounds bounds = bounds_of(directions, state);
-    bounds.share = 1;
-    const real own = std::abs(first.defect) / (first.gradient + kTiny);
-    const bool explained = facts.noisy || report_.turned || explains(Way::gradients, own, bounds);
-    course.unexplained = explained ? 0 : course.unexplained + 1;
-    course.unfollowable = course.unexplained > 1;
-    if (course.unfollowable) facts.known = first.held = first.carries = false;
+  for (int i = 0; i < state.ledger.size() && report_.defined && directions.earlier != nullptr;
+       ++i) {
+    Balance& balance = report_.balances[i];
+    if (!balance.is_noise()) balance.chord = quantity_->chord(i, balance);
   }
-  choose(directions, facts, state);
+  Assessor assessor(settings_, space_.has_metric(), directions, report_, state);
+  assessor.assess(paper);
+  const Loan& loan = state.course.loan;
+  if (!choose(directions, assessor, loan) && assessor.reconsider())
+    choose(directions, assessor, loan);
 
   // What an unstable run has piled up may be more than any step can take back. Once that has been
   // reported, it must not block the way on with a smaller step.
   if (report_.action == Action::skipped && monitor_.gave_up() && !state.ledger.targeted() &&
-      report_.defined && write_off(step, state)) {
-    choose(directions, facts, state);
-    if (report_.action == Action::skipped) state.ledger = kept_->ledger;
+      report_.defined && write_off(step, state) && !choose(directions, assessor, loan)) {
+    state.ledger = kept_->ledger;
   }
-  apply(step, y, facts);
-
-  // A step that is left alone hides nothing, but a mode that keeps growing is still worth a word.
-  if (report_.strained && (report_.action == Action::left_alone || (!facts.held && !ends_))) {
-    const real defect = std::abs(first.defect);
-    report_.strained = defect > std::abs(first.physics) && defect > kGrowth * course.last_defect &&
-                       (!settings_.ends_only() || settings_.rate != nullptr);
-  }
-  const bool goes_on = report_.turned || state.runs.strain > 0;
-  course.last_defect = std::max(std::abs(first.defect), goes_on ? course.last_defect : 0);
-  course.suspect = facts.suspect || facts.owes || report_.action == Action::borrowed;
+  apply(step, y, assessor.facts());
+  assessor.conclude();
   close(&directions, state);
 }
 
@@ -440,7 +262,8 @@ void Correction::close(const Directions* directions, State& state) {
   for (int i = 0; i < state.ledger.size(); ++i) {
     Balance& balance = report_.balances[i];
     state.ledger[i].drift = balance.tangent / report_.h;
-    balance.settle(report_.action, moved, state.ledger[i].value, state.ledger[i].carried, from_ends);
+    balance.settle(report_.action, moved, state.ledger[i].value, state.ledger[i].carried,
+                   from_ends);
     const bool anchored = settings_.corrects() && (from_ends ? balance.held : settings_.pinned());
     state.ledger.close(i, balance, anchored);
   }
@@ -460,7 +283,7 @@ void Correction::close(const Directions* directions, State& state) {
     return;
   }
   ++loan.steps;
-  loan.size += excess_of(report_);
+  loan.size += report_.in_noise(&Balance::excess);
   loan.turned += directions->turn();
 }
 

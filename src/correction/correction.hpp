@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "correction/output_mover.hpp"
-#include "correction/policy/choice.hpp"
+#include "correction/policy/assessor.hpp"
 #include "correction/quantity/stage_energy.hpp"
 #include "correction/quantity/stage_functionals.hpp"
 #include "correction/report/monitor.hpp"
@@ -132,17 +132,9 @@ class Correction {
   bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper, State& state);
   void correct_energy(const Step& step, State& state);
   void correct_functionals(const Step& step, void* user_data, State& state);
-  void check_pinned(State& state);
   void decide(const Step& step, const Directions& directions, const Maybe<PaperMove>& paper,
               N_Vector y, State& state);
-  bool judge_curvature(const Directions& directions, State& state);
-  bool sees_gradients(const Directions& directions, bool steady_chord, State& state);
-  void weigh_stages(const Directions& directions, Facts& facts, State& state);
-  Facts gather(const Directions& directions, const Maybe<PaperMove>& paper, State& state);
-  void judge_paper(const Directions& directions, const Maybe<PaperMove>& paper, Facts& facts,
-                    State& state);
-  [[nodiscard]] Bounds bounds_of(const Directions& directions, const State& state) const;
-  void choose(const Directions& directions, Facts& facts, State& state);
+  bool choose(const Directions& directions, const Assessor& assessor, const Loan& loan);
   bool write_off(const Step& step, State& state);
   void apply(const Step& step, N_Vector y, const Facts& facts);
   void close(const Directions* directions, State& state);
@@ -163,7 +155,6 @@ class Correction {
   std::unique_ptr<OutputMover> outputs_;
   Quantity* quantity_ = nullptr;  ///< of the step under way
   OwnedVector sign_room_;
-  long bindings_ = 0;
 
   std::array<State, 2> states_;
   State* kept_ = states_.data();

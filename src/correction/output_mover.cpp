@@ -90,7 +90,8 @@ bool OutputMover::reaches(N_Vector y, Way way, const State& state) {
   if (report_.defined && is_round_off(excess, way == Way::span ? visibility : 1)) return true;
 
   const Visibility& steps = state.course.visibility;
-  const bool seen = visibility >= kVisible || (!steps.has_jumped() && 2 * visibility >= steps.last());
+  const bool seen =
+      visibility >= kVisible || (!steps.has_jumped() && 2 * visibility >= steps.last());
   if (way == Way::span && report_.defined && !seen) return false;
   const Maybe<Candidate> found = quantity_->propose(way, Loan(), report_);
   const real longest = way == Way::span && visibility < kVisible ? d.bend : d.step;

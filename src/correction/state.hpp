@@ -74,13 +74,13 @@ struct State {
   Runs runs;
   Statistics statistics;
 
-  real time = 0;         ///< of the last end
-  real last_step = 0;    ///< 0 if there was none since the start
+  real time = 0;          ///< of the last end
+  real last_step = 0;     ///< 0 if there was none since the start
   bool unbooked = false;  ///< the last steps did not read the state, so their physics is missing
-  bool stale = false;    ///< the last step ended outside the domain, so the values are older
-  bool recheck = false;  ///< the last end may have other values than the ledger says
-  int leaks = 0;         ///< steps in which the problem seemed to change a pinned quantity
-  bool leaked = false;   ///< the last that was checked is one of them
+  bool stale = false;     ///< the last step ended outside the domain, so the values are older
+  bool recheck = false;   ///< the last end may have other values than the ledger says
+  int leaks = 0;          ///< steps in which the problem seemed to change a pinned quantity
+  bool leaked = false;    ///< the last that was checked is one of them
 
   [[nodiscard]] bool leaking() const { return leaks >= kProbePeriod; }
 

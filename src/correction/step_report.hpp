@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "support/real.hpp"
+#include "correction/policy/rules.hpp"
 
 namespace rfrk::detail {
 
@@ -44,6 +44,7 @@ struct Balance {
   real gradient = 0;  ///< its length
   real tangent = 0;   ///< the gradient's product with the step
   real lagging = 0;   ///< and that of the gradient at the start with Directions::earlier
+  Chord chord;        ///< unless the defect is noise
 
   // ---- The target ----
   real physics = 0;      ///< what the problem added
@@ -66,6 +67,7 @@ struct Balance {
   real left = 0;  ///< of the excess
 
   [[nodiscard]] real excess_of(real other) const { return (other - anchor) - allowance; }
+  [[nodiscard]] bool is_noise() const { return std::abs(defect) <= kNoise * noise; }
 
   /// Completes the balance of a step that started from `start`, with this much carried.
   void settle(Action action, bool moved, real start, real carried, bool from_ends) {
@@ -89,9 +91,9 @@ struct Balance {
 struct Finding {
   enum class Kind {
     none,
-    cancelled,      ///< the physics of a pinned quantity so far, and its value
-    gradient,       ///< a derivative by the gradient, and by differences
-    rate,           ///< the given rate, and the measured one
+    cancelled,  ///< the physics of a pinned quantity so far, and its value
+    gradient,   ///< a derivative by the gradient, and by differences
+    rate,       ///< the given rate, and the measured one
     linear_invariants_dropped
   };
   Kind kind = Kind::none;
@@ -131,6 +133,15 @@ struct StepReport : StepFacts {
   std::vector<Balance> balances;
 
   [[nodiscard]] bool moves() const { return way != Way::none && epsilon != 0; }
+
+  /// The largest of a figure among the balances, in units of round-off.
+  [[nodiscard]] real in_noise(real Balance::*figure) const {
+    real largest = 0;
+    for (const Balance& balance : balances) {
+      largest = std::max(largest, std::abs(balance.*figure) / balance.noise);
+    }
+    return largest;
+  }
 };
 
 }  // namespace rfrk::detail

@@ -32,7 +32,8 @@ inline constexpr real kZeroShare = real(1) / 16;
 /// But no solve is so inexact that the slope leaves the level set at this cosine.
 inline constexpr real kZeroCosine = real(1e-3);
 
-/// The same share for the integrator's own slope, which may be that of the state before the last move.
+/// The same share for the integrator's own slope, which may be that of the state before the last
+/// move.
 inline constexpr real kStaleShare = real(0.25);
 
 /// While a quantity is held, its rate is measured in the first steps, then now and then, and where

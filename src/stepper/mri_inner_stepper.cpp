@@ -96,7 +96,8 @@ struct FreeInnerStepper {
 void make_inner(Stepper& stepper, bool forced) {
   stepper.correction().change([&](Settings& settings) {
     Refusals& refusals = settings.refusals = Refusals();
-    refusals.relaxation = "it moves t, and an inner stepper must end at the outer integrator's times";
+    refusals.relaxation =
+        "it moves t, and an inner stepper must end at the outer integrator's times";
     // A part of a problem need not conserve what the whole does.
     settings.expects_change = true;
     if (!forced) return;

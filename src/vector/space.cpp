@@ -26,6 +26,7 @@ void Space::bind(N_Vector like) {
   drop_backend();
   traits_ = std::move(traits);
   model_ = like;
+  ++bindings_;
   const bool is_array = stock_of(like).data != 0 && traits_.shape.local >= 0 && !traits_.reduces;
   array_id_ = is_array ? like->ops->nvgetvectorid : nullptr;
   work_.clear();

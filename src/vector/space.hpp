@@ -79,6 +79,9 @@ class Space {
 
   [[nodiscard]] const Traits& traits() const { return traits_; }
   [[nodiscard]] bool bound() const { return model_ != nullptr; }
+
+  /// A count that changes with each bind().
+  [[nodiscard]] long bindings() const { return bindings_; }
   [[nodiscard]] bool tuned() const { return tuned_; }
 
   /// Whether other ranks may be taking part. Then a rank must not end a step by itself, but raise
@@ -251,6 +254,7 @@ class Space {
   std::vector<real> message_;
   long reductions_ = 0;
   long metrics_set_ = 0;
+  long bindings_ = 0;
 };
 
 /// The numbers in a step's Sums.

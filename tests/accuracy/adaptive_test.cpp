@@ -18,9 +18,9 @@ struct Result {
 class Adaptive : public EachFrontEnd {
  protected:
   /// `error` measures the state after each step.
-  Result run(Problem& problem, const char* table, real tolerance, real end,
-                    RFRKMethod method, const std::function<double(real, const real*)>& error,
-                    bool constrained = false) const {
+  Result run(Problem& problem, const char* table, real tolerance, real end, RFRKMethod method,
+             const std::function<double(real, const real*)>& error,
+             bool constrained = false) const {
     const Capture log;
     Integrator run(problem, {GetParam(), table, 0, method});
     check(RFRKSetErrFile(run.rf(), log));
@@ -43,7 +43,7 @@ class Adaptive : public EachFrontEnd {
   }
 
   void expect_like_plain(Problem& problem, const char* table, real tolerance, real end,
-                                const std::function<double(real, const real*)>& error) const {
+                         const std::function<double(real, const real*)>& error) const {
     const Result plain = run(problem, table, tolerance, end, RFRK_NONE, error);
     const Result corrected = run(problem, table, tolerance, end, RFRK_RELAXATION_FREE, error);
     ASSERT_GE(corrected.flag, 0) << corrected.messages;

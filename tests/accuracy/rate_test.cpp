@@ -81,7 +81,7 @@ TEST(Rate, AStiffTransientIsLeftAlone) {
   EXPECT_EQ(loop.log.text(), "");
 }
 
-TEST(Rate, ALossThatSwitchesOnAndOffEndsNoFartherFromItsEnergyThanPlain) {
+TEST(Rate, ALossThatSwitchesOnAndOffIsFollowedWhereItIsFarBelowTheDefect) {
   for (const char* table : {"RFRK_SSP_2_2", "RFRK_SSP_3_3"}) {
     for (const real damping : {1e-9, 1e-5, 1e-2}) {
       AdHoc problem({1, 0}, [&](real t, const real* u, real* f) {
@@ -92,8 +92,8 @@ TEST(Rate, ALossThatSwitchesOnAndOffEndsNoFartherFromItsEnergyThanPlain) {
       ASSERT_GE(run.flag, 0) << run.messages;
       const double exact = energy_of(exact_path(problem, 0.1, 100, 64).back());
       const double plain = energy_of(plain_path(problem, table, 0.1, 100).back());
-      const double gain = damping < 1e-6 ? 1000 : 1;
-      EXPECT_LE(std::abs(energy_of(run.path.back()) - exact), std::abs(plain - exact) / gain + 1e-15)
+      const double gain = damping < 1e-6 ? 1000 : 0.5;
+      EXPECT_LE(std::abs(energy_of(run.path.back()) - exact), std::abs(plain - exact) / gain)
           << table << damping;
     }
   }

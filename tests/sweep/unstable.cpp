@@ -79,7 +79,8 @@ Comparison unstable_run(Random& random) {
   if (c.corrected.flag != 0 || c.ratio <= 0.1) return c;
   const State found = errors(model, c.corrected.steps);
   double swing = 0;
-  for (const Point& point : c.corrected.steps) swing = std::max(swing, distance(point.u, model.start));
+  for (const Point& point : c.corrected.steps)
+    swing = std::max(swing, distance(point.u, model.start));
   c.error = *std::max_element(found.begin(), found.end()) / swing;
   return c;
 }

@@ -1,5 +1,5 @@
 // The closed form of the projection on a plane, against the general one.
-#include "correction/projection.hpp"
+#include "correction/quantity/projection.hpp"
 
 #include <gtest/gtest.h>
 
@@ -10,7 +10,7 @@
 namespace rfrk::detail {
 namespace {
 
-using Pair = PlaneProjection::Pair;
+using Pair = std::array<real, 2>;
 using Vector = std::array<real, 5>;
 
 struct Plane {
@@ -27,24 +27,22 @@ struct Plane {
 };
 
 /// Both must reach the same point, whichever multiples of dependent directions they take for it.
-void expect_the_same_line(const Plane& plane, const Pair& noise, bool spans_a_plane) {
+void expect_the_same_line(const Plane& plane, const Pair& noise) {
   Projection general(2);
   PlaneProjection closed;
   const Line expected = general.aim(plane.gram.data(), noise.data(), plane.overlap.data(), 2, 3);
-  const Line line = closed.aim(plane.gram.data(), noise, plane.overlap, 3);
+  const Line line = closed.aim(plane.gram.data(), noise.data(), plane.overlap.data(), 3);
   constexpr real kTolerance = 1e-11;
-  EXPECT_EQ(closed.spans_a_plane(), spans_a_plane);
   EXPECT_NEAR(line.a, expected.a, kTolerance * expected.a);
   EXPECT_NEAR(line.b, expected.b, kTolerance * expected.b);
   EXPECT_EQ(line.c, expected.c);
-  EXPECT_NEAR(closed.radius(), general.radius(), kTolerance * general.radius());
 
-  const real* reached = general.coefficients(0.5);
-  const Pair along = closed.coefficients(0.5);
+  const real* reached = general.along();
+  const real* along = closed.along();
   const Pair gap = {along[0] - reached[0], along[1] - reached[1]};
   for (int i = 0; i < 2; ++i) {
     EXPECT_NEAR(gram_product(plane.gram.data(), i, gap.data(), 2), 0,
-                kTolerance * std::sqrt(plane.gram[packed(i, i)]) * general.radius());
+                kTolerance * std::sqrt(plane.gram[packed(i, i)]) * std::sqrt(expected.b));
   }
 }
 
@@ -66,12 +64,12 @@ TEST(PlaneProjection, IsTheGeneralOneAtAnyScaleAndRank) {
     for (real& entry : parallel) entry *= -3;
     const Plane plane(first, second, state);
 
-    expect_the_same_line(plane, {0, 0}, true);
-    expect_the_same_line(plane, {0, std::sqrt(plane.gram[2])}, false);
-    expect_the_same_line({first, parallel, state}, {0, 0}, false);
-    expect_the_same_line({first, Vector{}, state}, {0, 0}, false);
-    expect_the_same_line({Vector{}, second, state}, {0, 0}, false);
-    expect_the_same_line({Vector{}, Vector{}, state}, {0, 0}, false);
+    expect_the_same_line(plane, {0, 0});
+    expect_the_same_line(plane, {0, std::sqrt(plane.gram[2])});
+    expect_the_same_line({first, parallel, state}, {0, 0});
+    expect_the_same_line({first, Vector{}, state}, {0, 0});
+    expect_the_same_line({Vector{}, second, state}, {0, 0});
+    expect_the_same_line({Vector{}, Vector{}, state}, {0, 0});
   }
 }
 

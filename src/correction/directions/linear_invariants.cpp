@@ -1,5 +1,7 @@
 #include "correction/directions/linear_invariants.hpp"
 
+#include <utility>
+
 #include "correction/thresholds.hpp"
 #include "support/error.hpp"
 
@@ -21,10 +23,12 @@ void LinearInvariants::add(N_Vector w) {
   N_VScale(1, w, copy.get());
   duals_.push_back(OwnedVector::clone(w));
   weights_.push_back(std::move(copy));
-  metric_ = -1;
+  metric_ = bindings_ = -1;
 }
 
 bool LinearInvariants::drop_misfits(N_Vector state) {
+  // Only a resize, or a new invariant, can make one misfit.
+  if (std::exchange(bindings_, space_.bindings()) == space_.bindings()) return false;
   const auto fits = [&](const OwnedVector& w) { return space_.fits(w.get()); };
   if (!space_.on_any_rank(state, !std::all_of(weights_.begin(), weights_.end(), fits))) {
     return false;

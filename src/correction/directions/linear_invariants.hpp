@@ -29,7 +29,8 @@ class LinearInvariants {
 
   /// Once orthogonalised, the product of weights i with duals j is 1 if i = j, and else 0.
   std::vector<OwnedVector> weights_, duals_;
-  long metric_ = -1;  ///< the space's count, when they were
+  long metric_ = -1;    ///< the space's count, when they were
+  long bindings_ = -1;  ///< likewise, when they were last seen to fit
 };
 
 }  // namespace rfrk::detail

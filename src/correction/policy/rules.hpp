@@ -15,14 +15,8 @@ inline bool is_physics(real physics, real defect, real noise, real share = kZero
 /// The same for a rate at one point of a step with this change. The change may be all physics, so
 /// the rate must also be small beside `most`, the gradient's length times the step's.
 inline bool is_rate(real per_step, real change, real most, real noise, real share) {
-  return is_physics(per_step, std::min(std::abs(change), kZeroCosine / kZeroShare * most), noise, share);
-}
-
-/// What the state's error adds to the physics' uncertainty, if the step's residual changes the
-/// physics by `sensitivity` and the quantity by up to `most`. Where the first is next to nothing
-/// beside the second, no entry is stiff, and the residual is far above the state's error.
-inline real doubt_from(real sensitivity, real most) {
-  return sensitivity > kZeroCosine * most ? sensitivity : sensitivity / kCertainty;
+  return is_physics(per_step, std::min(std::abs(change), kZeroCosine / kZeroShare * most), noise,
+                    share);
 }
 
 inline bool is_known(real excess, real uncertainty) {
@@ -62,7 +56,6 @@ class Visibility {
 
   [[nodiscard]] real last() const { return last_; }
   [[nodiscard]] bool has_jumped() const { return distrust_ > 0; }
-  [[nodiscard]] bool is_steady() const { return !is_young() && !has_jumped(); }
 
  private:
   real last_ = 0;
@@ -91,8 +84,8 @@ struct PaperMove {
 
 /// What the last steps say of the paper's move.
 struct PaperMemory {
-  int driven = 0;   ///< for so many more steps, the physics counts as strong
-  real pace = 0;    ///< for each unit of time
+  int driven = 0;         ///< for so many more steps, the physics counts as strong
+  real pace = 0;          ///< for each unit of time
   real least = kVisible;  ///< visibility; less where no other move in the span sees much more
 };
 

@@ -125,7 +125,8 @@ void Energy::write(Way way, N_Vector out) {
   const bool along_gradient = scaling_ != 0 || reduced_ != 0;
   if (d.vectors != nullptr) {
     Terms terms;
-    terms.assign(d.vectors, d.count, [&](int q) { return x_[q] + (d.pending ? d.increment[q] : 0); });
+    terms.assign(d.vectors, d.count,
+                 [&](int q) { return x_[q] + (d.pending ? d.increment[q] : 0); });
     if (terms.size() > 0 || out != y_) space_.combine(out, y_, terms);
   } else if (d.ends != nullptr && (way != Way::gradients || !along_gradient)) {
     space_.ends_move(*d.ends, x_[0], x_[1]);

@@ -174,7 +174,8 @@ void Functionals::check(StepReport& report) {
 
 Search::Task Functionals::task_for(const StepReport& report) const {
   const Directions& d = *directions_;
-  Search::Task task{y_, trial(), space_.work(kGradient), report.balances.data(), d.vectors, d.count};
+  Search::Task task{y_,        trial(), space_.work(kGradient), report.balances.data(),
+                    d.vectors, d.count};
   task.gram = d.gram;
   task.noise = d.noise;
   task.unit = d.unit;

@@ -52,7 +52,8 @@ class Functionals : public Quantity {
   Callbacks callbacks_;
 
  private:
-  /// A gradient's products are with the directions and the gradients, and then comes its sensitivity.
+  /// A gradient's products are with the directions and the gradients, and then comes its
+  /// sensitivity.
   [[nodiscard]] std::size_t stride() const { return directions_->count + count() + 1; }
   bool take_gradients(N_Vector y, const real* values, bool reduced);
   Maybe<Candidate> pursue(Search::Task task);

@@ -13,10 +13,7 @@ real noise_cosine(const Basis& basis, const real* row, int n, real length) {
 }
 
 NewtonSystem::NewtonSystem(int functionals, int most_directions)
-    : m_(functionals),
-      basis_(most_directions),
-      jacobian_(m_, most_directions),
-      rotation_(m_, m_) {}
+    : m_(functionals), basis_(most_directions), jacobian_(m_, most_directions), rotation_(m_, m_) {}
 
 void NewtonSystem::set_directions(const real* gram, const real* noise, int n, real reach) {
   n_ = n;

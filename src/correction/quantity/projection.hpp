@@ -24,12 +24,8 @@ class Projection {
       square += part * part;
       for (int j = 0; j < n; ++j) along_[j] += part * basis_[q][j];
     }
-    radius_ = std::sqrt(square);
     return {gram_square(gram, along_.data(), n), 2 * square, defect};
   }
-
-  /// The projection's length: the radius of the energy's level set within the span.
-  [[nodiscard]] real radius() const { return radius_; }
 
   /// The multiples of the directions that lead to 1 on the line.
   [[nodiscard]] const real* along() const { return along_.data(); }
@@ -37,7 +33,6 @@ class Projection {
  private:
   Basis basis_;
   std::vector<real> along_;
-  real radius_ = 0;
 };
 
 /// A Projection on two directions in closed form, for every step of the correction from step ends.
@@ -55,16 +50,14 @@ class PlaneProjection {
     const real first = overlap[0] * std::abs(inverse);
     const real second = has_second ? across / std::abs(remainder) : 0;
     along_ = {first - shear * second, second};
-    square_ = first * overlap[0] + second * across;
-    return {first * (first * gram[0]) + second * (second * remainder), 2 * square_, defect};
+    const real square = first * overlap[0] + second * across;
+    return {first * (first * gram[0]) + second * (second * remainder), 2 * square, defect};
   }
 
-  [[nodiscard]] real radius() const { return std::sqrt(square_); }
   [[nodiscard]] const real* along() const { return along_.data(); }
 
  private:
   std::array<real, 2> along_{};
-  real square_ = 0;
 };
 
 /// In an indefinite product the energy may vanish while its terms, and so their round-off, do not.

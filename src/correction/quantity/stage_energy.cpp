@@ -208,7 +208,8 @@ void StageEnergy::take(StepReport& report, Loan& loan) {
 real StageEnergy::travelled(const StepReport& report) const {
   // Only a step that reads the state can tell a loss from a gain.
   if (!scheme_.keeps_signs(report.epsilon)) return std::numeric_limits<real>::infinity();
-  return std::abs(report.h) * (length_of(sums_.bb) + std::abs(report.epsilon) * length_of(sums_.alpha));
+  return std::abs(report.h) *
+         (length_of(sums_.bb) + std::abs(report.epsilon) * length_of(sums_.alpha));
 }
 
 }  // namespace rfrk::detail

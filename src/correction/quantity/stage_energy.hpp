@@ -31,8 +31,9 @@ class StageEnergy final : public Energy {
 
   /// As far as the sums show: whether the step may be one of a growing mode.
   [[nodiscard]] bool may_be_strained(const PaperMove& move, const Balance& balance) const {
-    return move.pace > kTurned && gains_like_a_mode(std::copysign(2 * move.step * move.step, sums_.bb),
-                                                    balance.defect, balance.noise);
+    return move.pace > kTurned &&
+           gains_like_a_mode(std::copysign(2 * move.step * move.step, sums_.bb), balance.defect,
+                             balance.noise);
   }
 
   [[nodiscard]] Chord chord(int i, const Balance& balance) const override;

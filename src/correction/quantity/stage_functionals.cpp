@@ -126,7 +126,8 @@ const Directions* StageFunctionals::strike(const Step& step, void* user_data, bo
   }
   enter(step, end, user_data);
   if (!step.at_end) {
-    space_.combine(space_.work(kSpare), end, Terms(step.h, scheme_.b(), step.vectors, scheme_.size()));
+    space_.combine(space_.work(kSpare), end,
+                   Terms(step.h, scheme_.b(), step.vectors, scheme_.size()));
     end = space_.work(kSpare);
   }
   slope_directions_ = &form_directions(step, end);
@@ -137,12 +138,14 @@ const Directions* StageFunctionals::strike(const Step& step, void* user_data, bo
     balance.carries = true;
   }
   const bool has_physics =
-      ((with_physics || !settings_.pinned()) && measure_physics(step, report)) || settings_.pinned();
+      ((with_physics || !settings_.pinned()) && measure_physics(step, report)) ||
+      settings_.pinned();
   measure(*slope_directions_, end, report);
   const bool known = check_start(step, state, report) && has_physics;
   for (int i = 0; i < count(); ++i) {
     Balance& balance = report.balances[i];
-    if (!known) balance.physics = std::isnan(balance.value) ? 0 : balance.value - state.ledger[i].value;
+    if (!known)
+      balance.physics = std::isnan(balance.value) ? 0 : balance.value - state.ledger[i].value;
     state.ledger.aim(i, balance, settings_.pinned());
   }
   return known ? slope_directions_ : nullptr;
@@ -153,7 +156,8 @@ Chord StageFunctionals::chord(int i, const Balance& balance) const {
   const int s = scheme_.size();
   for (int j = 0; j < s; ++j) {
     if (!scheme_.weighs(j)) continue;
-    const real at_end = derivatives(i)[j] + (slopes_.differences() && j > 0 ? derivatives(i)[0] : 0);
+    const real at_end =
+        derivatives(i)[j] + (slopes_.differences() && j > 0 ? derivatives(i)[0] : 0);
     const real rest = slope_directions_->unit * (at_end - rates_[i * s + j]);
     chord.spread = std::max(chord.spread, std::abs(rest - (1 - scheme_.c(j)) * chord.square));
   }
@@ -164,14 +168,17 @@ PaperMove StageFunctionals::offer(const StepReport& report) const {
   const Balance& balance = report.balances[0];
   const Directions& d = *slope_directions_;
   const real along_k = dot(derivatives(0), scheme_.k(), d.count) - physics_slope_;
-  const real steepness = settings_.along_gradients ? balance.gradient
-                                                   : std::abs(along_k) / (length_of(k_square_) + kTiny);
+  const real steepness = settings_.along_gradients
+                             ? balance.gradient
+                             : std::abs(along_k) / (length_of(k_square_) + kTiny);
   PaperMove move;
   move.length = std::abs(balance.excess) / (steepness + kTiny);
   move.visibility = steepness / (balance.gradient + kTiny);
   real kb = 0;
-  for (int j = 0; j < d.count; ++j) kb += scheme_.k()[j] * gram_product(d.gram, j, scheme_.b(), d.count);
-  move.describe(d.unit, scheme_.k_moment(), k_square_, kb, gram_square(d.gram, scheme_.b(), d.count));
+  for (int j = 0; j < d.count; ++j)
+    kb += scheme_.k()[j] * gram_product(d.gram, j, scheme_.b(), d.count);
+  move.describe(d.unit, scheme_.k_moment(), k_square_, kb,
+                gram_square(d.gram, scheme_.b(), d.count));
   if (!settings_.pinned()) move.strength = balance.physics / (balance.gradient * move.step + kTiny);
   return move;
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdarg>
-#include <utility>
 
 namespace rfrk::detail {
 namespace {
@@ -26,8 +25,9 @@ constexpr const char* kAnotherQuantity =
 }  // namespace
 
 void Monitor::warn_once(int topic, const char* format, ...) {
-  const unsigned bit = 1U << static_cast<unsigned>(topic);
-  if ((std::exchange(warned_, warned_ | bit) & bit) != 0 || !space_.traits().root) return;
+  if (has_warned(topic)) return;
+  warned_ |= 1U << topic;
+  if (!space_.traits().root) return;
   Message text{};
   std::va_list values;
   va_start(values, format);
@@ -80,8 +80,9 @@ Message Monitor::diagnose(const StepReport& report) const {
 
 void Monitor::fail_for_skips(const StepReport& report, int steps) const {
   fail(RFRK_NO_CORRECTION, "%s for %d step%s%s (t = %g, h = %g); %s", cause_of(report), steps,
-       steps == 1 ? "" : "s", report.action == Action::skipped || steps > kSkipLimit ? " in a row" : "",
-       shown(report.t), shown(report.h), diagnose(report).data());
+       steps == 1 ? "" : "s",
+       report.action == Action::skipped || steps > kSkipLimit ? " in a row" : "", shown(report.t),
+       shown(report.h), diagnose(report).data());
 }
 
 void Monitor::check_limit(const StepReport& report, const Runs& runs) {
@@ -102,6 +103,7 @@ void Monitor::check_limit(const StepReport& report, const Runs& runs) {
 }
 
 void Monitor::warn_of_skip(const StepReport& report) {
+  if (has_warned(kSkip)) return;
   const bool explains = report.obstacle == Obstacle::signs ||
                         (!report.turned && (settings_.ends_only() || settings_.invariants() > 0));
   warn_once(kSkip,
@@ -114,6 +116,7 @@ void Monitor::warn_of_skip(const StepReport& report) {
 void Monitor::warn_of_finding(const StepReport& report) {
   const auto& [kind, quantity, first, second] = report.finding;
   const int topic = kFindings + static_cast<int>(kind);
+  if (has_warned(topic)) return;
   const double t = shown(report.t + report.h);
   const Message name = name_of(quantity);
   switch (kind) {
@@ -129,7 +132,7 @@ void Monitor::warn_of_finding(const StepReport& report) {
                                                   : "call RFRKSetConservative(rf, 0)");
     case Finding::Kind::gradient:
       // With a wrong gradient, the measured physics is wrong too.
-      warned_ |= 1U << static_cast<unsigned>(kNotConserved);
+      warned_ |= 1U << kNotConserved;
       return warn_once(topic,
                        "the gradient does not match %s: at t = %g it gives a derivative of %.9g, "
                        "where differences of the value give %.9g; it must be the gradient with "
@@ -160,12 +163,13 @@ void Monitor::warn_of_physics(const StepReport& report, State& state) {
       "give the right-hand side with RFRKSetRhsFn, or the rate with RFRKSetRateFn";
   if (state.course.unfollowable) {
     if (!has_changed) return;
-    warn_once(kNotConserved,
-              "%s is not conserved: by t = %g it has changed by %g, from %g, and the steps are left "
-              "alone, since the problem's own rate cannot be measured; %s; to follow the change, "
-              "%s; RFRKSetConservative(rf, 0) silences this message",
-              name_of(0).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity,
-              kMeasure);
+    warn_once(
+        kNotConserved,
+        "%s is not conserved: by t = %g it has changed by %g, from %g, and the steps are left "
+        "alone, since the problem's own rate cannot be measured; %s; to follow the change, "
+        "%s; RFRKSetConservative(rf, 0) silences this message",
+        name_of(0).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity,
+        kMeasure);
   } else if (state.course.followed >= kFirstSteps ||
              (state.runs.left_alone > 2 * kRatePeriod && balance.physics > 0)) {
     if (!has_changed) return;
@@ -202,7 +206,7 @@ void Monitor::judge(const StepReport& report, State& state) {
   runs.left_alone = left_alone ? runs.left_alone + 1 : 0;
   runs.strain = count_strain(runs.strain, report.strained);
   const bool sizeable = !report.measured && report.moves() && report.epsilon > kSizeable;
-  runs.sizeable = !sizeable                      ? 0
+  runs.sizeable = !sizeable                       ? 0
                   : report.balances[0].defect > 0 ? std::max(runs.sizeable, 0) + 1
                                                   : std::min(runs.sizeable, 0) - 1;
   gave_up_ = false;
@@ -214,8 +218,8 @@ void Monitor::judge(const StepReport& report, State& state) {
     statistics.most_in_a_row = std::max(statistics.most_in_a_row, runs.skipped);
   }
   const bool unheld = left_alone || sizeable || state.course.followed > 0;
-  if (unheld && settings_.corrects() && !settings_.expects_change && settings_.rate == nullptr &&
-      (sizeable || !settings_.pinned())) {
+  if (unheld && !has_warned(kNotConserved) && settings_.corrects() && !settings_.expects_change &&
+      settings_.rate == nullptr && (sizeable || !settings_.pinned())) {
     warn_of_physics(report, state);
   }
   if (state.course.loan.steps > 0) warn_of_loan(report, state.course.loan);
@@ -233,6 +237,15 @@ void Monitor::judge(const StepReport& report, State& state) {
   statistics.unmeasured = statistics.unmeasured || !report.measured;
   statistics.last_epsilon = report.epsilon;
   statistics.largest_epsilon = std::max(statistics.largest_epsilon, std::abs(report.epsilon));
+}
+
+void Monitor::judge_blow_up(const StepReport& report, const Runs& runs) {
+  if (runs.skipped == 0 || report.adaptive) return;
+  gave_up_ = true;
+  fail(RFRK_NO_CORRECTION,
+       "no correction for %d step%s in a row, and then a state that is not finite (t = %g, h = "
+       "%g); h is probably past the table's stability limit",
+       runs.skipped, runs.skipped == 1 ? "" : "s", shown(report.t), shown(report.h));
 }
 
 void Monitor::judge_side_step(const StepReport& report) {

@@ -19,6 +19,9 @@ class Monitor {
   /// The same for a side step, which only serves as output.
   void judge_side_step(const StepReport& report);
 
+  /// A step has ended in values that are not finite. Fails if skipped steps led up to that.
+  void judge_blow_up(const StepReport& report, const Runs& runs);
+
   /// For an output that was moved along the gradients, or could not be moved.
   void warn_of_output(Action action, real t);
 
@@ -46,6 +49,7 @@ class Monitor {
   };
 
   [[gnu::format(printf, 3, 4)]] void warn_once(int topic, const char* format, ...);
+  [[nodiscard]] bool has_warned(int topic) const { return (warned_ >> topic & 1U) != 0; }
   [[nodiscard]] Message name_of(int quantity) const;
   [[nodiscard]] Message diagnose(const StepReport& report) const;
   [[noreturn]] void fail_for_skips(const StepReport& report, int steps) const;

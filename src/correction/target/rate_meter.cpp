@@ -63,7 +63,8 @@ bool RateMeter::note_rates(const Task& task, const Rates& rates, real share) con
   for (std::size_t i = 0; i < rates.size(); ++i) {
     RateRecord& record = state.rates[i];
     // A pinned quantity is followed only for as long as it takes to tell a leak.
-    const bool renews = record.followed == 0 || !settings_.pinned() || state.leaked || state.leaking();
+    const bool renews =
+        record.followed == 0 || !settings_.pinned() || state.leaked || state.leaking();
     if (renews && shows_physics(task, i, rates[i], record.recent, share)) {
       record.followed = kZeroRates;
     } else if (record.followed > 0) {
@@ -91,7 +92,8 @@ bool RateMeter::shows_at(const Task& task, real t, N_Vector y) {
 
 void RateMeter::check_given_rate(const Task& task, real given, real measured) const {
   const real h = task.step.h;
-  const real size = std::max(std::abs(change_of(task.state, task.report, 0)), std::abs(h * measured));
+  const real size =
+      std::max(std::abs(change_of(task.state, task.report, 0)), std::abs(h * measured));
   if (!is_physics(h * (given - measured), size, kNoise * task.report.balances[0].noise)) return;
   task.report.finding = {Finding::Kind::rate, 0, given, measured};
 }
@@ -109,8 +111,9 @@ void RateMeter::look_back(const Task& task) {
   course.unfollowable = !course.measurable && !settings_.pinned();
 }
 
-/// Measures what the state's error does to the rate. A stiff entry's error shows in
-/// rho = d1 - h (f0 + f1) / 2. Without slopes, a share of d2 has to stand in for that.
+/// Measures what the state's error does to the rate. A stiff entry's error shows in the trapezoidal
+/// rule's residual d1 - h (f0 + f1) / 2, which is taken less its smooth part, -h^3 u''' / 12.
+/// Without slopes, a share of d2 as large as that part has to stand in for it.
 bool RateMeter::probe(const Task& task) {
   const auto& [step, ends, quantity, user_data, state, report] = task;
   Terms shift;
@@ -122,10 +125,13 @@ bool RateMeter::probe(const Task& task) {
       if (!by_slope(task, step.t + step.h, ends.y, slope_.get(), other_)) return false;
       check_given_rate(task, given_, other_[0]);
     }
-    shift.add(1, ends.y);
-    shift.add(-1, ends.last);
+    const real w = ends.ratio;
+    const real third = w / (2 * (1 + w));
+    shift.add(1 + third, ends.y);
+    shift.add(third * w * w - (1 + third), ends.last);
+    shift.add(-third * w * w, ends.before);
     shift.add(-step.h / 2, slope_.get());
-    shift.add(-step.h / 2, last_slope_.get());
+    shift.add(-step.h * (1 + w) / 2, last_slope_.get());
   } else if (ends.before != nullptr) {
     const real share = report.turn / 12;
     shift.add(share, ends.y);
@@ -151,7 +157,8 @@ bool RateMeter::integrate(const Task& task) {
   Course& course = state.course;
   if (state.rates[0].history.empty()) {
     // What a held step could not take back may have been physics.
-    for (int i = 0; i < state.ledger.size() && state.runs.skipped > 0; ++i) state.ledger[i].carried = 0;
+    for (int i = 0; i < state.ledger.size() && state.runs.skipped > 0; ++i)
+      state.ledger[i].carried = 0;
     if (!rates_at(task, step.t, ends.last, last_slope_.get(), other_)) return false;
     for (std::size_t i = 0; i < end_.size(); ++i) state.rates[i].history.start(other_[i]);
     course.has_slope = settings_.rate == nullptr;
@@ -167,7 +174,7 @@ bool RateMeter::integrate(const Task& task) {
     if (record.followed == 0) continue;
     Balance& balance = report.balances[i];
     balance.physics = estimate.physics;
-    balance.uncertainty = estimate.uncertainty + doubt_from(record.sensitivity, balance.gradient * report.step * report.turn * report.turn / 12);
+    balance.uncertainty = estimate.uncertainty + record.sensitivity;
     balance.carries = estimate.provisional;
   }
   return true;
@@ -194,7 +201,8 @@ void RateMeter::look(const Task& task, bool startled) {
     look_back(task);
     return leave_unknown(task);
   }
-  N_Vector slope = slope_.get() != nullptr ? slope_.get() : ends.spare;
+  const bool has_vectors = bindings_ == space_.bindings();
+  N_Vector slope = has_vectors ? slope_.get() : ends.spare;
   end_[0] = given_;
   state.course.measurable = given || by_slope(task, step.t + step.h, ends.y, slope, end_);
   state.course.unfollowable = false;
@@ -217,10 +225,12 @@ void RateMeter::look(const Task& task, bool startled) {
     }
     return;
   }
-  if (slope_.get() == nullptr && step.origin->has_slope()) {
+  if (!has_vectors && step.origin->has_slope()) {
+    state.course.has_slope = false;
     slope_ = space_.backend().create(ends.y);
     last_slope_ = space_.backend().create(ends.y);
     space_.combine(slope_.get(), slope);
+    bindings_ = space_.bindings();
   }
   if (!integrate(task)) leave_unknown(task);
 }

@@ -18,12 +18,6 @@ class RateMeter {
   void measure(const Step& step, const Space::Ends& ends, Quantity& quantity, void* user_data,
                State& state, StepReport& report);
 
-  /// The state has another size.
-  void release() {
-    slope_ = OwnedVector();
-    last_slope_ = OwnedVector();
-  }
-
  private:
   using Rates = std::vector<real>;
 
@@ -56,6 +50,7 @@ class RateMeter {
 
   /// At the step's end and at its start. They are made when a quantity first needs following.
   OwnedVector slope_, last_slope_;
+  long bindings_ = 0;  ///< the space's count, when they were
   real given_ = 0;
   Rates end_, other_;
 };

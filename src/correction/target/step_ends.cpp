@@ -31,7 +31,6 @@ void StepEnds::bind(N_Vector like) {
   invalidate();
   space_.bind(like);
   trail_.allocate(like);
-  ++bindings_;
 }
 
 void StepEnds::prepare(N_Vector like) {
@@ -202,10 +201,14 @@ const Directions* StepEnds::measure(const Step& step, N_Vector y, void* user_dat
     known = check_start(step, y, user_data, state, report);
   }
   if (known) return &directions_;
+  start_blindly(y, state);
+  return nullptr;
+}
+
+void StepEnds::start_blindly(N_Vector y, State& state) {
   trail_.clear();
   forget(Trail::Jump::far, state);
   space_.combine(trail_.spare(), y);
-  return nullptr;
 }
 
 void StepEnds::follow(N_Vector y) {

@@ -26,6 +26,9 @@ class StepEnds {
   const Directions* measure(const Step& step, N_Vector y, void* user_data, State& state,
                             StepReport& report);
 
+  /// Nothing is known of the step that ended in y.
+  void start_blindly(N_Vector y, State& state);
+
   /// The application has changed the corrected state to y.
   void follow(N_Vector y);
 
@@ -37,9 +40,6 @@ class StepEnds {
 
   /// Null for the energy.
   [[nodiscard]] const Increments* increments() const { return increments_.get(); }
-
-  /// A count that changes whenever the vectors are made anew.
-  [[nodiscard]] long bindings() const { return bindings_; }
 
  private:
   void bind(N_Vector like);
@@ -60,7 +60,6 @@ class StepEnds {
   std::unique_ptr<Quantity> quantity_;
   Energy* energy_ = nullptr;  ///< the quantity, if it is that
   std::unique_ptr<Increments> increments_;
-  long bindings_ = 0;
 
   /// By so many units of round-off, a start's values may miss the last end's without a look. It
   /// grows where such looks find nothing, as with a long plain sum.

@@ -1,0 +1,56 @@
+// Applies the rules to one measured step. It reads numbers only, and the same ones on every rank.
+#pragma once
+
+#include "correction/directions/directions.hpp"
+#include "correction/policy/choice.hpp"
+#include "correction/state.hpp"
+#include "support/maybe.hpp"
+
+namespace rfrk::detail {
+
+class Assessor {
+ public:
+  /// `has_metric`: the application has given the energy's product.
+  Assessor(const Settings& settings, bool has_metric, const Directions& directions,
+           StepReport& report, State& state)
+      : settings_(settings),
+        from_ends_(settings.ends_only()),
+        is_energy_(settings.functionals.empty()),
+        is_weighted_(is_energy_ && has_metric),
+        directions_(directions),
+        report_(report),
+        state_(state) {}
+
+  /// Finds the facts. `paper` is the paper's move, where the front end has one.
+  void assess(const Maybe<PaperMove>& paper);
+
+  [[nodiscard]] const Facts& facts() const { return facts_; }
+  [[nodiscard]] Bounds bounds() const;
+
+  /// The plan has found no move. Returns whether that changes the facts.
+  bool reconsider();
+
+  /// The step's action is settled.
+  void conclude();
+
+ private:
+  bool judge_curvature();
+  bool sees_gradients(bool steady_chord);
+  void judge_rates();
+  void judge_paper(const Maybe<PaperMove>& paper);
+  void weigh_stages();
+
+  const Settings& settings_;
+  bool from_ends_;
+  bool is_energy_;
+  bool is_weighted_;
+  const Directions& directions_;
+  StepReport& report_;
+  State& state_;
+  Facts facts_;
+};
+
+/// Tells a change that the problem makes in a pinned quantity from one that a state's error does.
+void check_pinned(StepReport& report, State& state);
+
+}  // namespace rfrk::detail
