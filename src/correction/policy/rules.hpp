@@ -15,7 +15,8 @@ inline bool is_physics(real physics, real defect, real noise, real share = kZero
 /// The same for a rate at one point of a step with this change. The change may be all physics, so
 /// the rate must also be small beside `most`, the gradient's length times the step's.
 inline bool is_rate(real per_step, real change, real most, real noise, real share) {
-  return is_physics(per_step, std::min(std::abs(change), kZeroCosine / kZeroShare * most), noise, share);
+  return is_physics(per_step, std::min(std::abs(change), kZeroCosine / kZeroShare * most), noise,
+                    share);
 }
 
 inline bool is_known(real excess, real uncertainty) {
@@ -55,7 +56,6 @@ class Visibility {
 
   [[nodiscard]] real last() const { return last_; }
   [[nodiscard]] bool has_jumped() const { return distrust_ > 0; }
-  [[nodiscard]] bool is_steady() const { return !is_young() && !has_jumped(); }
 
  private:
   real last_ = 0;
@@ -84,8 +84,8 @@ struct PaperMove {
 
 /// What the last steps say of the paper's move.
 struct PaperMemory {
-  int driven = 0;   ///< for so many more steps, the physics counts as strong
-  real pace = 0;    ///< for each unit of time
+  int driven = 0;         ///< for so many more steps, the physics counts as strong
+  real pace = 0;          ///< for each unit of time
   real least = kVisible;  ///< visibility; less where no other move in the span sees much more
 };
 
@@ -111,8 +111,9 @@ struct Chord {
   /// From stages: by how much their slopes' products with the rest of the step are off a line's.
   real spread = 0;
 
-  [[nodiscard]] bool turns() const {
-    return cross * square < kTurned * square * square || 2 * spread > kTurned * std::abs(square);
+  /// `size` is at least the square's. Near a blind spot that vanishes without any turn.
+  [[nodiscard]] bool turns(real size) const {
+    return std::max(square < 0 ? cross - square : square - cross, 2 * spread) > kTurned * size;
   }
 
   /// Whether its length changes more slowly than the solution turns. The visibility goes with its

@@ -75,7 +75,7 @@ void StageEnergy::find_debt(const Ledger& ledger, real start, const Balance& bal
   const real jump = jump_level(balance.noise);
   debt_ = {account.carried};
   if (settings_.conservative) {
-    const real residue = start - account.held - account.carried;
+    const real residue = start + balance.physics - account.held - account.carried;
     debt_.leaking = std::abs(residue) > jump && std::abs(balance.physics) > round_off;
     if (debt_.leaking) {
       debt_.owed += residue;
@@ -208,7 +208,8 @@ void StageEnergy::take(StepReport& report, Loan& loan) {
 real StageEnergy::travelled(const StepReport& report) const {
   // Only a step that reads the state can tell a loss from a gain.
   if (!scheme_.keeps_signs(report.epsilon)) return std::numeric_limits<real>::infinity();
-  return std::abs(report.h) * (length_of(sums_.bb) + std::abs(report.epsilon) * length_of(sums_.alpha));
+  return std::abs(report.h) *
+         (length_of(sums_.bb) + std::abs(report.epsilon) * length_of(sums_.alpha));
 }
 
 }  // namespace rfrk::detail
