@@ -34,6 +34,8 @@ Run integrate_with_rfrk(Discretisation& fem, double tolerance, Cost& cost) {
     return fem.local_product(*unwrap_nvector_const<Field>(x), *unwrap_nvector_const<Field>(y));
   };
 
+  void* memory = nullptr;
+  long earlier_steps = 0;  // of the integrators before a restart
   std::optional<rfrk::Hook> hook;
   const sundials::Context context;
   return integrate(fem, tolerance, [&](Integrator& ode) {
@@ -43,14 +45,15 @@ Run integrate_with_rfrk(Discretisation& fem, double tolerance, Cost& cost) {
       hook = rfrk::Hook::on(arkode_mem, t);
       hook->set_local_dot_product(product, sum);
       hook->set_targets({energy});
-      hook->set_postprocess([&](double /*t*/, N_Vector /*y*/) {
-        ++cost.steps;
-        cost.reductions += std::exchange(sums, 0);
-      });
+      memory = arkode_mem;
+      earlier_steps = cost.steps;
     };
     // This runs before each output.
     ode.solver_should_restart = [&, wanted = ode.solver_should_restart](double t, Field& u) {
       if (const auto failure = hook->last_failure()) throw rfrk::Error(*failure);
+      ARKStepGetNumSteps(memory, &cost.steps);
+      cost.steps += earlier_steps;
+      cost.reductions += sums;
       hook->correct_output(t, make_nvector_view(u, context));
       sums = 0;
       return wanted(t, u);
