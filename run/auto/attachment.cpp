@@ -161,7 +161,7 @@ int Attachment::evolve(Evolve call, real tout, N_Vector yout, real* tret, int ta
   if (closed_) return call(integrator_.memory, tout, yout, tret, task);
   const Scope scope(*this);
   update_settings();
-  const StepRelay relay(integrator_, hook_, !record_.corrected);
+  const StepRelay relay(integrator_, rf_, hook_);
   const int flag = call(integrator_.memory, tout, yout, tret, task);
   record_.steps += relay.steps();
   if (relay.steps() > 0) record_.end_time = relay.time();

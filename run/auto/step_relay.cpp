@@ -19,11 +19,13 @@ int call(StepFn fn, real t, N_Vector y, long /*number*/, void* data) { return fn
 }  // namespace
 
 // Before 6.7, ERKStep and ARKStep reuse a step's last slope only if they find no step function
-// once it has run. So this one removes itself, and the next step's stages put it back.
-StepRelay::StepRelay(Integrator& integrator, StepFn hook, bool unseen)
+// once it has run. So unless it moved the state, this one removes itself, and the next step's
+// stages put it back.
+StepRelay::StepRelay(Integrator& integrator, RFRK rf, StepFn hook)
     : integrator_(integrator),
+      rf_(rf),
       hook_(hook),
-      hides_(unseen && !compat::kReusesLastSlope &&
+      hides_(!compat::kReusesLastSlope &&
              (integrator.module == Module::erk || integrator.module == Module::ark)) {
   active = this;
   install();
@@ -57,6 +59,12 @@ void StepRelay::install() const {
 #endif
 }
 
+bool StepRelay::moved() const {
+  real length = 0;
+  if (!hook_failed_) RFRK_FN(RFRKGetLastEpsilon)(rf_, &length);
+  return length != 0;
+}
+
 int StepRelay::run_program_fn(real t, N_Vector y, void* /*data*/) {
   StepRelay& self = *active;
   const StepFn own = self.integrator_.step_fn;
@@ -80,7 +88,7 @@ int StepRelay::relay(real t, N_Vector y, long number, void* user_data) {
   }
   if (!program_code_) run_program_fn(t, y, nullptr);
   if (thrown_) std::rethrow_exception(std::exchange(thrown_, nullptr));
-  if (std::exchange(saw_stage_, false) && integrator_.step_fn == nullptr) {
+  if (std::exchange(saw_stage_, false) && integrator_.step_fn == nullptr && !moved()) {
     set_step_fn(memory(), nullptr);
   }
   return program_code_.value_or(0);

@@ -11,8 +11,8 @@ namespace rfrk::run {
 
 class StepRelay {
  public:
-  /// `unseen`: ARKODE must step as it does with the program's step function alone.
-  StepRelay(Integrator& integrator, StepFn hook, bool unseen);
+  /// After a step that the hook has not moved, ARKODE goes on as it would without it.
+  StepRelay(Integrator& integrator, RFRK rf, StepFn hook);
   ~StepRelay();
   StepRelay(const StepRelay&) = delete;
   StepRelay& operator=(const StepRelay&) = delete;
@@ -34,9 +34,11 @@ class StepRelay {
 
  private:
   void install() const;
+  [[nodiscard]] bool moved() const;
   int relay(real t, N_Vector y, long number, void* user_data);
 
   Integrator& integrator_;
+  RFRK rf_;
   StepFn hook_;
   bool hides_;
   bool saw_stage_ = false;

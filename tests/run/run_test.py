@@ -132,6 +132,10 @@ class Habits(Case):
     def test_observing_leaves_a_reused_slope_as_stale_as_the_program_made_it(self):
         self.assertIn("Observed", self.observe(SUBJECT, "adaptive", "step_fn", "filter").stderr)
 
+    def test_steps_that_the_correction_leaves_alone_are_the_plain_runs(self):
+        corrected = self.observe(SUBJECT, "erk", "overdamped", options=("--correct",))
+        self.assertEqual(figure(corrected, "rfrk took back"), 0)
+
     def test_a_root_stays_where_arkode_found_it(self):
         lines = run(RUN, "--correct", SUBJECT, "erk", "roots").stdout
         roots = [float.fromhex(text) for text in re.findall(r"flag 2 t \S+ y (\S+)", lines)]

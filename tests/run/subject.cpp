@@ -67,7 +67,7 @@ class Simulation {
   Simulation(std::string module, SUNContext context)
       : module_(std::move(module)), y_(N_VNew_Serial(kSize, context), N_VDestroy) {
     N_VConst(0.5, y());
-    model_.damping = has("damped") ? 0.01 : 0;
+    model_.damping = has("overdamped") ? 3 : has("damped") ? 0.01 : 0;
     start();
   }
 
