@@ -25,7 +25,8 @@ int StartProbe::note(int count, real* factors, N_Vector* terms, N_Vector out) {
   N_Vector whole = nullptr;
   int used = 0;
   for (int j = 0; j < count; ++j) {
-    if (factors[j] == 0) continue;
+    // In a first step the interpolant spans no time, so a derivative's zeros are 0 / 0.
+    if (factors[j] == 0 || std::isnan(factors[j])) continue;
     whole = factors[j] == 1 ? terms[j] : nullptr;
     ++used;
   }

@@ -193,7 +193,7 @@ void Correction::decide(const Step& step, const Directions& directions,
     Balance& balance = report_.balances[i];
     if (!balance.is_noise()) balance.chord = quantity_->chord(i, balance);
   }
-  Assessor assessor(settings_, space_.has_metric(), directions, report_, state);
+  Assessor assessor(settings_, space_.hides_entries(), directions, report_, state);
   assessor.assess(paper);
   const Loan& loan = state.course.loan;
   if (!choose(directions, assessor, loan) && assessor.reconsider())

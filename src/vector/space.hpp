@@ -98,6 +98,8 @@ class Space {
   }
   /// Whether there are weights, in which functionals measure the length of a move.
   [[nodiscard]] bool has_scales() const { return weights_.get() != nullptr; }
+  /// Whether the weights differ so much that some entries may count for nothing.
+  [[nodiscard]] bool hides_entries() const { return hides_entries_; }
   [[nodiscard]] bool fits(N_Vector v) const {
     const bool is_array = array_id_ != nullptr && v->ops->nvgetvectorid == array_id_;
     if (is_array) return content_at<sunindextype>(v, 0) == traits_.shape.local;
@@ -240,6 +242,7 @@ class Space {
   bool portable_ = false;
   bool metric_in_use_ = true;
   bool weights_fit_ = true;
+  bool hides_entries_ = false;
   bool callback_is_local_ = false;
   bool tuned_ = false;
   bool batched_ = false;      ///< the back end's own products are this rank's share

@@ -10,7 +10,7 @@ void Assessor::assess(const Maybe<PaperMove>& paper) {
   if (!report_.defined) return;
   const bool steady_chord = judge_curvature();
   report_.strained = report_.strained && guards && !report_.adaptive;
-  facts_.may_borrow = guards && (from_ends_ || !is_energy_ || is_weighted_);
+  facts_.may_borrow = guards && (from_ends_ || !is_energy_ || is_partial_);
   facts_.owes = state_.course.loan.steps > 0;
   facts_.seen = !guards || sees_gradients(steady_chord);
 
@@ -91,9 +91,9 @@ bool Assessor::sees_gradients(bool steady_chord) {
   Visibility& history = state_.course.visibility;
   const bool young = history.is_young();
   const bool first = directions_.earlier == nullptr;
-  // The application's product may be blind to some entries. Where the step and its bend are nearly
-  // parallel, a move across them takes large multiples of both, and those entries get them.
-  const real openness = is_weighted_ && !first ? directions_.openness() : 1;
+  // Where the step and its bend are nearly parallel, a move across them takes large multiples of
+  // both. Entries that the product does not see would get them in full.
+  const real openness = is_partial_ && !first ? directions_.openness() : 1;
   const bool narrow = openness < kTurned;
   if (!from_ends_ && is_energy_) return !narrow;
   const real visibility = report_.visibility * (narrow ? kVisible * openness : 1);

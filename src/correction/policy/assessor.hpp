@@ -10,13 +10,13 @@ namespace rfrk::detail {
 
 class Assessor {
  public:
-  /// `has_metric`: the application has given the energy's product.
-  Assessor(const Settings& settings, bool has_metric, const Directions& directions,
+  /// `hides_entries`: as in Space.
+  Assessor(const Settings& settings, bool hides_entries, const Directions& directions,
            StepReport& report, State& state)
       : settings_(settings),
         from_ends_(settings.ends_only()),
         is_energy_(settings.functionals.empty()),
-        is_weighted_(is_energy_ && has_metric),
+        is_partial_(is_energy_ && hides_entries),
         directions_(directions),
         report_(report),
         state_(state) {}
@@ -43,7 +43,7 @@ class Assessor {
   const Settings& settings_;
   bool from_ends_;
   bool is_energy_;
-  bool is_weighted_;
+  bool is_partial_;  ///< the energy's product may be blind to some entries
   const Directions& directions_;
   StepReport& report_;
   State& state_;

@@ -113,7 +113,7 @@ void RateMeter::look_back(const Task& task) {
 
 /// Measures what the state's error does to the rate. A stiff entry's error shows in the trapezoidal
 /// rule's residual d1 - h (f0 + f1) / 2, which is taken less its smooth part, -h^3 u''' / 12.
-/// Without slopes, a share of d2 as large as that part has to stand in for it.
+/// Without slopes, a share of d2 as large as what is then left has to stand in for it.
 bool RateMeter::probe(const Task& task) {
   const auto& [step, ends, quantity, user_data, state, report] = task;
   Terms shift;
@@ -133,7 +133,7 @@ bool RateMeter::probe(const Task& task) {
     shift.add(-step.h / 2, slope_.get());
     shift.add(-step.h * (1 + w) / 2, last_slope_.get());
   } else if (ends.before != nullptr) {
-    const real share = report.turn / 12;
+    const real share = report.turn * report.turn / 36;
     shift.add(share, ends.y);
     shift.add(-share * (1 + ends.ratio), ends.last);
     shift.add(share * ends.ratio, ends.before);
