@@ -85,6 +85,9 @@ inline constexpr real kTurned = real(0.5);
 /// A growing mode gains at least this share of the chord's square, and at most its reciprocal.
 inline constexpr real kStrain = real(1e-3);
 
+/// From stages no solver's error can pass for a gain, so a far slower growth shows.
+inline constexpr real kStageStrain = real(1e-4);
+
 /// What a step without strain takes off the count of strained ones.
 inline constexpr real kRelief = real(0.25);
 

@@ -183,7 +183,8 @@ bool Assessor::judge_curvature() {
     if (!chord.turns(recent * h * h) && !reversed) continue;
     report_.turned = true;
     report_.strained =
-        report_.strained || gains_like_a_mode(chord.square, balance.defect, balance.noise);
+        report_.strained || gains_like_a_mode(chord.square, balance.defect, balance.noise,
+                                              from_ends_ ? kStrain : kStageStrain);
     const real square = gram_square(directions_.gram, directions_.increment, directions_.count);
     const real radius = report_.visibility * balance.gradient * std::abs(square / chord.square);
     if (report_.radius == 0 || radius < report_.radius) report_.radius = radius;

@@ -124,9 +124,9 @@ struct Chord {
 };
 
 /// Whether the integrator's gain is one that a growing mode would give to this chord.
-inline bool gains_like_a_mode(real square, real defect, real noise) {
+inline bool gains_like_a_mode(real square, real defect, real noise, real least = kStrain) {
   const real gain = square < 0 ? -defect : defect;
-  return gain > std::max(kStrain * std::abs(square), kNoise * noise) &&
+  return gain > std::max(least * std::abs(square), kNoise * noise) &&
          kStrain * gain < std::abs(square);
 }
 

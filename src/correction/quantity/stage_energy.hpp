@@ -33,7 +33,7 @@ class StageEnergy final : public Energy {
   [[nodiscard]] bool may_be_strained(const PaperMove& move, const Balance& balance) const {
     return move.pace > kTurned &&
            gains_like_a_mode(std::copysign(2 * move.step * move.step, sums_.bb), balance.defect,
-                             balance.noise);
+                             balance.noise, kStageStrain);
   }
 
   [[nodiscard]] Chord chord(int i, const Balance& balance) const override;
