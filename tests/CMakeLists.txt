@@ -54,6 +54,10 @@ rfrk_add_suite(allocation_tests allocation_test.cpp)
 # These reach below the public interface, so they link the library's objects.
 rfrk_add_suite(internal_tests ${units_sources} $<TARGET_OBJECTS:rfrk> ${RFRK_KERNEL_OBJECTS})
 
+# For package/mismatch.sh. It links no SUNDIALS, so that any may be loaded.
+add_executable(first_call package/first_call.c)
+target_link_libraries(first_call PRIVATE ${CMAKE_DL_LIBS})
+
 find_package(Python3 COMPONENTS Interpreter)
 if(Python3_FOUND)
   add_test(NAME manual COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/readme_test.py)

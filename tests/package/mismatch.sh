@@ -5,7 +5,6 @@ set -euo pipefail
 version_in() { grep -oP '#define SUNDIALS_VERSION +"\K[0-9.]+' "$1/include/sundials/sundials_config.h"; }
 expected="built with SUNDIALS $(version_in "$2"), but the program has loaded SUNDIALS $(version_in "$3")"
 
-cc "$(dirname "${BASH_SOURCE[0]}")/first_call.c" -o "$1/first_call" -ldl
-said=$(LD_LIBRARY_PATH=$3/lib "$1/first_call" "$1/librfrk.so" 2>&1) || true
+said=$(LD_LIBRARY_PATH=$3/lib "$1/tests/first_call" "$1/librfrk.so" 2>&1) || true
 [[ $said == *"$expected"* ]] || { echo "FAILED: expected \"$expected\", got \"$said\"" && exit 1; }
 echo "ok: a library that was $expected says so"
