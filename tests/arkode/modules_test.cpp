@@ -179,9 +179,8 @@ TEST_P(EachModule, AnOrdinaryStepCallsNoRightHandSideButToRenewAStiffSlope) {
     return problem.calls - before;
   };
   const ModuleKind kind = GetParam().kind;
-  const bool renews =
-      RFRK_HAVE_SUNSTEPPER && (kind == ModuleKind::ark_implicit || kind == ModuleKind::lsrk_rkc);
-  const long own = calls(false) + (renews ? 40 : 0);
+  const bool stiff = kind == ModuleKind::ark_implicit || kind == ModuleKind::lsrk_rkc;
+  const long own = calls(false) + (stiff && RFRK_HAVE_SUNSTEPPER ? 40 : 0);
   if (GetParam().iterates()) {
     // The number of Newton and Krylov iterations varies with the state.
     EXPECT_NEAR(static_cast<double>(calls(true)) / static_cast<double>(own), 1, 0.01);
