@@ -58,13 +58,18 @@ typedef int (*RFRKSumFn)(sunrealtype* numbers, int count, void* data);
 
 /* A functional of the whole state, and its gradient with respect to N_VDotProd. Both return 0 on
  * success, a positive value if y is outside the functional's domain, and a negative one to end
- * the run. These are the signatures of ARKRelaxFn and ARKRelaxJacFn. */
+ * the run. These are the signatures of ARKRelaxFn and ARKRelaxJacFn. A gradient may be NULL; rfrk
+ * then takes differences of the values. */
 typedef int (*RFRKFunctionalFn)(N_Vector y, sunrealtype* value, void* user_data);
 typedef int (*RFRKGradientFn)(N_Vector y, N_Vector gradient, void* user_data);
 
 /* Stores how fast the problem itself changes the energy or entropy at (t, y), summed over all
  * ranks. Returns 0 on success. */
 typedef int (*RFRKRateFn)(sunrealtype t, N_Vector y, sunrealtype* rate, void* user_data);
+
+/* Puts y back on the application's own constraints, in place. It may be called several times a
+ * step, and returns as a functional does. */
+typedef int (*RFRKProjectionFn)(sunrealtype t, N_Vector y, void* user_data);
 
 /* Selects the method. The default is RFRK_RELAXATION_FREE. RFRK_OBSERVE measures the budget and
  * changes no state; the others are for comparison. RFRK_RELAXATION moves t, so only RFRKStep,
@@ -149,6 +154,13 @@ RFRK_EXPORT int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gra
 /* The same, for callbacks that serve many invariants: they get `data` in place of user_data. */
 RFRK_EXPORT int RFRKAddInvariantWithData(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient,
                                          void* data);
+
+/* One more functional that the problem may change. It mixes with invariants. */
+RFRK_EXPORT int RFRKAddEntropy(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn gradient, void* data);
+
+/* Ends each step and each corrected output with this projection. The functionals are held on the
+ * projected state; without any, the projection is all that is done. NULL removes it. */
+RFRK_EXPORT int RFRKSetProjectionFn(RFRK rf, RFRKProjectionFn project);
 
 /* RFRK_PATH_PORTABLE keeps the library to N_Vector operations. RFRK_PATH_TUNED, the default, uses
  * its own kernels where the vector and the inner product allow. The getter tells which is in use.
