@@ -72,11 +72,19 @@ int RFRKSetEntropyFn(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn gradient) {
 }
 
 int RFRKAddInvariant(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient) {
-  return on_settings(rf, __func__, [&](Settings& s) { s.add_invariant({g, gradient}); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.add({g, gradient}); });
 }
 
 int RFRKAddInvariantWithData(RFRK rf, RFRKFunctionalFn g, RFRKGradientFn gradient, void* data) {
-  return on_settings(rf, __func__, [&](Settings& s) { s.add_invariant({g, gradient, data}); });
+  return on_settings(rf, __func__, [&](Settings& s) { s.add({g, gradient, data}); });
+}
+
+int RFRKAddEntropy(RFRK rf, RFRKFunctionalFn eta, RFRKGradientFn gradient, void* data) {
+  return on_settings(rf, __func__, [&](Settings& s) { s.add({eta, gradient, data, true}); });
+}
+
+int RFRKSetProjectionFn(RFRK rf, RFRKProjectionFn project) {
+  return on_settings(rf, __func__, [&](Settings& s) { s.projection = project; });
 }
 
 int RFRKSetDirections(RFRK rf, RFRKDirections directions) {

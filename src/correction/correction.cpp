@@ -4,7 +4,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "correction/quantity/projector.hpp"
+#include "support/profile.hpp"
+
 namespace rfrk::detail {
+
+constexpr const char* kProfileName = "RFRK correction";
 
 // ---- Measure and target ----
 
@@ -14,7 +19,9 @@ State& Correction::begin(const Step& step) {
 }
 
 const StepReport& Correction::correct(const Step& step, void* user_data) {
+  const ProfileMark mark(step.vectors[0]->sunctx, kProfileName);
   State& state = begin(step);
+  user_data_ = user_data;
   if (functionals_) {
     correct_functionals(step, user_data, state);
   } else {
@@ -40,11 +47,12 @@ void Correction::correct_energy(const Step& step, State& state) {
   Course& course = state.course;
   StageEnergy& energy = *energy_;
   quantity_ = &energy;
-  if (settings_.method == RFRK_NONE) {
+  if (settings_.ignores()) {
     // The sums only serve to check the values, and the state needs that once.
     energy.sum(step, course.age++ == 0 || step.may_jump);
     report_.action = Action::idle;
     report_.measured = false;
+    if (step.at_end) end_with_projection(step.vectors[scheme_->size()]);
     return;
   }
   const bool observes = settings_.method == RFRK_OBSERVE;
@@ -64,7 +72,7 @@ void Correction::correct_energy(const Step& step, State& state) {
         report_.epsilon = *energy.StageEnergy::propose(Way::weights, course.loan, report_)->x;
         if (step.at_end) energy.StageEnergy::write(Way::weights, step.vectors[scheme_->size()]);
       }
-      if (settings_.conservative) check_pinned(report_, state);
+      if (settings_.conservative) check_pinned(settings_, report_, state);
       close(nullptr, state);
       course.travelled += energy.travelled(report_);
       state.unbooked = !energy.has_state();
@@ -73,7 +81,7 @@ void Correction::correct_energy(const Step& step, State& state) {
   }
   const Directions& directions = energy.survey(step, sums_first, report_);
   energy.strike(step, state, report_);
-  if (settings_.conservative) check_pinned(report_, state);
+  if (settings_.conservative) check_pinned(settings_, report_, state);
   decide(step, directions, energy.offer(step, state, report_), step.vectors[scheme_->size()],
          state);
   course.travelled = energy.travelled(report_);
@@ -88,12 +96,13 @@ void Correction::correct_functionals(const Step& step, void* user_data, State& s
   if (directions == nullptr) {
     report_.action = settings_.corrects() ? Action::skipped : Action::observed;
     report_.obstacle = Obstacle::domain;
+    apply(step, y, Facts());
     close(nullptr, state);
   } else {
-    if (settings_.pinned() && (checks || state.leaked || state.leaking()))
-      check_pinned(report_, state);
+    if (settings_.pins_any() && (checks || state.leaked || state.leaking()))
+      check_pinned(settings_, report_, state);
     if (checks) quantity_->check(report_);
-    const bool offers = settings_.entropy && report_.defined;
+    const bool offers = settings_.has_weights() && report_.defined;
     decide(step, *directions, offers ? Maybe(functionals_->offer(report_)) : std::nullopt, y,
            state);
   }
@@ -104,7 +113,9 @@ void Correction::correct_functionals(const Step& step, void* user_data, State& s
 }
 
 const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_data) {
+  const ProfileMark mark(y->sunctx, kProfileName);
   settings_.check_targets();
+  user_data_ = user_data;
   static_cast<StepFacts&>(report_) = {step.t, step.h, step.adaptive};
   if (settings_.rate != nullptr) meter_.ask(step, y, user_data);
   // A replaced start is entered in the kept state, whatever becomes of the step.
@@ -124,6 +135,7 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
   if (directions == nullptr) {
     report_.action = Action::idle;
     report_.blind = true;
+    end_with_projection(y);
     return report_;
   }
   quantity_ = &ends_->quantity();
@@ -135,8 +147,8 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
     balance.lagging = step.h * state.ledger[i].drift;
     state.ledger.aim(i, balance, balance.held);
   }
-  if (settings_.pinned() && !state.rates[0].history.empty()) check_pinned(report_, state);
-  if (settings_.method != RFRK_NONE && is_due(state.course.age, kCheckPeriod)) {
+  if (settings_.pins_any() && !state.rates[0].history.empty()) check_pinned(settings_, report_, state);
+  if (!settings_.ignores() && is_due(state.course.age, kCheckPeriod)) {
     quantity_->check(report_);
   }
   decide(step, *directions, std::nullopt, y, state);
@@ -161,7 +173,7 @@ bool Correction::choose(const Directions& directions, const Assessor& assessor, 
       report_.obstacle = Obstacle::too_long;
       continue;
     }
-    const bool is_loan = way == Way::gradients && !facts.along_gradients && linear_.empty();
+    const bool is_loan = way == Way::gradients && !facts.along_gradients && linear_.empty() && !settings_.projects();
     report_.way = way;
     report_.action = is_loan && found->length > 0               ? Action::borrowed
                      : facts.has_weights && way != Way::weights ? Action::redirected
@@ -180,9 +192,9 @@ bool Correction::choose(const Directions& directions, const Assessor& assessor, 
 
 void Correction::decide(const Step& step, const Directions& directions,
                         const Maybe<PaperMove>& paper, N_Vector y, State& state) {
-  if (!settings_.corrects()) {
-    report_.action = settings_.method == RFRK_NONE ? Action::idle : Action::observed;
-    if (step.at_end) quantity_->write(Way::none, y);
+  if (!settings_.corrects() || settings_.ignores()) {
+    report_.action = settings_.ignores() ? Action::idle : Action::observed;
+    apply(step, y, Facts());
     return close(&directions, state);
   }
   if (!linear_.empty() && linear_.drop_misfits(y)) {
@@ -223,7 +235,7 @@ bool Correction::write_off(const Step& step, State& state) {
       energy_->strike(step, state, report_);
       energy_->offer(step, state, report_);
     } else {
-      state.ledger.aim(i, balance, settings_.ends_only() ? balance.held : settings_.pinned());
+      state.ledger.aim(i, balance, balance.held);
     }
   }
   return owed;
@@ -231,9 +243,26 @@ bool Correction::write_off(const Step& step, State& state) {
 
 // ---- Apply and commit ----
 
-/// Moves a state that is the step's end in place, unless that changes a constrained sign.
+void Correction::end_with_projection(N_Vector y) {
+  if (!settings_.projects()) return;
+  project_result(space_, settings_, report_.t + report_.h, y, user_data_);
+  report_.projected = true;
+  if (ends_) ends_->follow(y);
+}
+
+void Correction::write(N_Vector out) {
+  quantity_->write(report_.way, out);
+  end_with_projection(out);
+}
+
+/// A state that is the step's end moves in place.
 void Correction::apply(const Step& step, N_Vector y, const Facts& facts) {
   if (!step.at_end) return;
+  move_keeping_signs(step, y, facts);
+  end_with_projection(y);
+}
+
+void Correction::move_keeping_signs(const Step& step, N_Vector y, const Facts& facts) {
   if (!step.constrained || !report_.moves()) return quantity_->write(report_.way, y);
   if (sign_room_.get() == nullptr || space_.traits().hides_size() ||
       space_.on_any_rank(y, !(shape_of(sign_room_.get()) == shape_of(y)))) {
@@ -264,7 +293,7 @@ void Correction::close(const Directions* directions, State& state) {
     state.ledger[i].drift = balance.tangent / report_.h;
     balance.settle(report_.action, moved, state.ledger[i].value, state.ledger[i].carried,
                    from_ends);
-    const bool anchored = settings_.corrects() && (from_ends ? balance.held : settings_.pinned());
+    const bool anchored = settings_.corrects() && balance.held && !settings_.ignores();
     state.ledger.close(i, balance, anchored);
   }
   if (report_.action == Action::skipped) {
@@ -274,6 +303,7 @@ void Correction::close(const Directions* directions, State& state) {
   ++course.age;
   course.paper.driven = std::max(course.paper.driven - 1, 0);
   state.unbooked = false;
+  state.recheck = state.recheck || (ends_ && settings_.ignores() && report_.projected);
   if (directions == nullptr) return;
   if (moved) course.speed = std::max(course.speed, directions->step / std::abs(report_.h));
   Loan& loan = course.loan;

@@ -58,7 +58,7 @@ class Correction {
   const StepReport& correct(const Step& step, void* user_data);
 
   /// Otherwise this writes the corrected state. `out` may be the step's state.
-  void write(N_Vector out) { quantity_->write(report_.way, out); }
+  void write(N_Vector out);
 
   /// Corrects y, the end of a step, in place.
   const StepReport& correct_end(Step& step, N_Vector y, void* user_data);
@@ -108,17 +108,19 @@ class Correction {
   [[nodiscard]] const Statistics& statistics() const { return kept_->statistics; }
   [[nodiscard]] bool has_functionals() const { return !settings_.functionals.empty(); }
 
-  /// Whether outputs have values to be moved onto.
+  /// Whether outputs have values to be moved onto, or a projection.
   [[nodiscard]] bool holds_values() const;
 
   /// The state from which the next step end is reached.
   [[nodiscard]] N_Vector last_end() const { return ends_->trail().last(); }
 
   /// Whoever wants the entropy's rate at each stage, if prepare() has made one.
-  StageFunctionals* rate_taker() { return settings_.pinned() ? nullptr : functionals_.get(); }
+  StageFunctionals* rate_taker() {
+    return settings_.has_weights() && !settings_.pinned() ? functionals_.get() : nullptr;
+  }
 
   /// Whether the correction relies on the stage states being those of the table.
-  [[nodiscard]] bool trusts_stages() const { return settings_.corrects() && !settings_.pinned(); }
+  [[nodiscard]] bool trusts_stages() const { return settings_.corrects() && !settings_.ignores() && !settings_.pinned(); }
 
  private:
   void adopt(Settings next);
@@ -137,6 +139,8 @@ class Correction {
   bool choose(const Directions& directions, const Assessor& assessor, const Loan& loan);
   bool write_off(const Step& step, State& state);
   void apply(const Step& step, N_Vector y, const Facts& facts);
+  void move_keeping_signs(const Step& step, N_Vector y, const Facts& facts);
+  void end_with_projection(N_Vector y);
   void close(const Directions* directions, State& state);
 
   Space space_;
@@ -154,6 +158,7 @@ class Correction {
   std::unique_ptr<StepEnds> ends_;
   std::unique_ptr<OutputMover> outputs_;
   Quantity* quantity_ = nullptr;  ///< of the step under way
+  void* user_data_ = nullptr;
   OwnedVector sign_room_;
 
   std::array<State, 2> states_;

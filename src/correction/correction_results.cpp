@@ -3,13 +3,14 @@
 #include <utility>
 
 #include "correction/correction.hpp"
+#include "correction/quantity/projector.hpp"
 
 namespace rfrk::detail {
 namespace {
 
 /// From step ends a value is held unless the problem turns out to change it.
 void require_held(const Settings& settings) {
-  if (settings.pinned() || (settings.ends_only() && settings.rate == nullptr)) return;
+  if (settings.pins_any() || (settings.ends_only() && settings.rate == nullptr)) return;
   fail(ARK_ILL_INPUT, "no value is held, since the problem may change it; %s",
        settings.rate != nullptr
            ? "it has a rate, and RFRKSetRateFn(rf, NULL) removes that"
@@ -25,8 +26,9 @@ OutputMover& Correction::outputs() {
 
 bool Correction::holds_values() const {
   if (!settings_.corrects()) return false;
-  return settings_.pinned() || (ends_ && settings_.rate == nullptr &&
-                                kept_->rates[0].followed == 0 && !kept_->course.unfollowable);
+  bool holds = settings_.projects();
+  for (int i = 0; i < kept_->ledger.size(); ++i) holds = holds || kept_->holds(i, settings_);
+  return holds;
 }
 
 std::vector<real> Correction::held_values(N_Vector state, void* user_data) {
@@ -48,7 +50,7 @@ std::vector<real> Correction::held_values(N_Vector state, void* user_data) {
 
 void Correction::note_root(N_Vector y, void* user_data) {
   Ledger& ledger = kept_->ledger;
-  if (!settings_.targets.empty() || !ledger.started()) return;
+  if (!settings_.targets.empty() || !ledger.started() || settings_.ignores()) return;
   const std::vector<real> values = outputs().values_at(kept_->time, y, user_data);
   for (int i = 0; i < ledger.size(); ++i) ledger[i].at_root = values[i];
 }
@@ -57,12 +59,12 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
                                 void* user_data, bool lenient) {
   if (y == nullptr || y->ops == nullptr) fail(ARK_ILL_INPUT, "the output is NULL");
   if (!settings_.corrects()) return;
-  require_held(settings_);
+  if (!settings_.projects()) require_held(settings_);
   settings_.check_targets();
   const State& state = *kept_;
   const real h = state.last_step;
   // Before the first step since a start, there is nothing to interpolate.
-  if (h == 0 || !(state.ledger.started() || !settings_.targets.empty())) return;
+  if (h == 0 || !(state.ledger.started() || !settings_.targets.empty() || settings_.projects())) return;
   if (id_of(y) != space_.traits().id || !space_.fits_everywhere(y, y)) {
     fail(ARK_ILL_INPUT, "the output has another length or type than the state");
   }
@@ -73,9 +75,15 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
     fail(ARK_BAD_T, "t = %g lies outside the last step, from %g to %g", shown(t),
          shown(state.time - h), shown(state.time));
   }
-  if (!holds_values()) return;
-  const Action action = outputs().move(t, y, ends_.get(), slopes, count, state, user_data);
-  if (action == Action::skipped && !lenient) {
+  bool holds = false;
+  for (int i = 0; i < state.ledger.size(); ++i) holds = holds || state.holds(i, settings_);
+  holds = holds && (state.ledger.started() || !settings_.targets.empty());
+  const Action action = holds ? outputs().move(t, y, ends_.get(), slopes, count, state, user_data) : Action::idle;
+  if (settings_.projects()) {
+    space_.prepare(y);
+    project_result(space_, settings_, t, y, user_data);
+  }
+  if (action == Action::skipped && !lenient && !settings_.lacks_gradient) {
     fail(RFRK_NO_CORRECTION,
          "no short move takes the output at t = %g to the held values; it is far from the "
          "trajectory, or outside a functional's domain",
@@ -112,7 +120,7 @@ void Correction::report(Report& report, N_Vector state) {
                                                    "observe"};
   const Statistics& counts = statistics();
   report.add("Correction method", kMethods[settings_.method]);
-  report.add("Conserved", settings_.invariants() > 0 ? "invariants" : settings_.kind());
+  report.add("Conserved", settings_.invariants > 0 ? "invariants" : settings_.kind());
   report.add("Vector path", space_.tuned() ? "tuned" : "portable");
   if (space_.tuned()) report.add("Kernels", space_.path_name());
   report.add("Corrected steps",

@@ -14,7 +14,7 @@ void Correction::adopt(Settings next) {
   const Settings& now = settings_;
   const bool renamed = next.namings != now.namings;
   // Beside earlier invariants, their targets are too few, and the next step says so.
-  const bool drops = renamed && now.invariants() == 0 && !next.targets.empty();
+  const bool drops = renamed && now.added() == 0 && !next.targets.empty();
   if (drops) next.targets.clear();
   next.check();
   if (!next.functionals.empty() && space_.bound() && space_.traits().dot == nullptr &&
@@ -23,16 +23,22 @@ void Correction::adopt(Settings next) {
          "an entropy or invariant is refused: its gradient needs N_VDotProd, which the vector "
          "lacks");
   }
+  if (next.differences() && space_.bound() && !space_.traits().folds) {
+    fail(ARK_ILL_INPUT,
+         "a functional without a gradient, or with a projection, needs the vector operations "
+         "N_VAbs, N_VAddConst and N_VMaxNorm");
+  }
   const bool redirected = next.along_gradients != now.along_gradients;
-  if ((renamed || redirected) && (owns_vectors() || next.invariants() >= kMaxStages)) {
+  if ((renamed || redirected) && (owns_vectors() || next.added() >= kMaxStages)) {
     next.check_invariants_fit();
   }
   // Invariants are pinned anyway.
-  const bool repinned = next.conservative != now.conservative && next.invariants() == 0;
-  const bool restarts = renamed || repinned || next.aimings != now.aimings ||
+  const bool repinned = next.pinned() != now.pinned();
+  const bool reprojected = next.projection != now.projection;
+  const bool restarts = renamed || reprojected || repinned || next.aimings != now.aimings ||
                         next.targets != now.targets || next.rate != now.rate ||
                         (!now.corrects() && next.method != now.method);
-  const bool reshapes = renamed || redirected || next.tables != now.tables ||
+  const bool reshapes = renamed || reprojected || redirected || next.tables != now.tables ||
                         next.multipliers != now.multipliers || next.method != now.method ||
                         next.targets.size() != now.targets.size();
   const bool remeasures = repinned || next.rate != now.rate || next.method != now.method;
@@ -48,6 +54,11 @@ void Correction::adopt(Settings next) {
     if (redirected) state.course.loan = Loan();
     if (restarts) state.ledger.forget_roots();
     if (repinned) state.leaks = 0;
+  }
+  if (renamed && settings_.invariants == kManyInvariants + 1 && space_.traits().root) {
+    log_.warn(
+        "the cost of a step grows with the cube of the number of invariants, which is now over "
+        "100; if each constrains only a few entries, RFRKSetProjectionFn holds any number");
   }
   if (drops && space_.traits().root) {
     log_.warn(

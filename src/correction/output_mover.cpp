@@ -20,7 +20,7 @@ OutputMover::OutputMover(Space& space, LinearInvariants& linear, const Settings&
 
 std::vector<real> OutputMover::values_at(real t, N_Vector y, void* user_data) {
   std::vector<real> values(settings_.quantities());
-  step_.t = t;
+  step_.t = t - step_.h;
   quantity_->enter(step_, y, user_data);
   quantity_->evaluate(y, values.data());
   return values;
@@ -84,6 +84,7 @@ bool OutputMover::reaches(N_Vector y, Way way, const State& state) {
   for (int i = 0; i < state.ledger.size(); ++i) {
     Balance& balance = report_.balances[i];
     balance.anchor = settings_.targets.empty() ? state.ledger[i].held : settings_.targets[i];
+    if (!state.holds(i, settings_)) balance.anchor = balance.value;
     balance.defect = balance.excess = balance.excess_of(balance.value);
     excess = std::max(excess, std::abs(balance.excess) / balance.noise);
   }
@@ -91,8 +92,9 @@ bool OutputMover::reaches(N_Vector y, Way way, const State& state) {
 
   const Visibility& steps = state.course.visibility;
   const bool seen =
-      visibility >= kVisible || (!steps.has_jumped() && 2 * visibility >= steps.last());
+      visibility >= kVisible || (!steps.has_jumped() && 2 * report_.sight >= steps.last());
   if (way == Way::span && report_.defined && !seen) return false;
+  if (way == Way::gradients && settings_.lacks_gradient) return false;
   const Maybe<Candidate> found = quantity_->propose(way, Loan(), report_);
   const real longest = way == Way::span && visibility < kVisible ? d.bend : d.step;
   if (!found || found->length > kLongestMove * longest) return false;
@@ -103,14 +105,14 @@ bool OutputMover::reaches(N_Vector y, Way way, const State& state) {
 Action OutputMover::move(real t, N_Vector y, StepEnds* ends, const N_Vector* slopes, int count,
                          const State& state, void* user_data) {
   step_.h = state.last_step;
-  step_.t = state.time - step_.h;
+  step_.t = t - step_.h;
   quantity_->enter(step_, y, user_data);
   const bool in_span = !settings_.along_gradients;
   if (ends == nullptr) {
     span(y, slopes, count, nullptr, step_.h);
   } else if (const Increments* increments = ends->increments()) {
     const Increments::Row& row = increments->kept();
-    span(y, row.vectors.data(), increments->is_full(row) ? row.count : 0, row.noise.data(), 1);
+    span(y, row.vectors.data(), increments->is_full(row) || settings_.lacks_gradient ? row.count : 0, row.noise.data(), 1);
   } else if (Trail& trail = ends->trail(); trail.has_before() && settings_.functionals.empty()) {
     // A linear interpolant spans no plane with the step's ends, so the bend comes first.
     if (N_Vector bend = in_span ? trail.bend() : nullptr) {
@@ -125,7 +127,7 @@ Action OutputMover::move(real t, N_Vector y, StepEnds* ends, const N_Vector* slo
   const bool has_span = in_span && directions_.count > 0;
   if (has_span && reaches(y, Way::span, state)) return Action::corrected;
   if (!reaches(y, Way::gradients, state)) return Action::skipped;
-  return has_span && linear_.empty() ? Action::borrowed : Action::corrected;
+  return has_span && linear_.empty() && !settings_.projects() ? Action::borrowed : Action::corrected;
 }
 
 }  // namespace rfrk::detail

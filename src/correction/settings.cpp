@@ -16,7 +16,7 @@ void refuse_if(bool wanted, const char* what, const char* reason) {
 void Settings::check() const {
   refuse_if(method == RFRK_RELAXATION, "RFRK_RELAXATION", refusals.relaxation);
   refuse_if(conservative, "pinning with RFRKSetConservative", refusals.pinning);
-  refuse_if(invariants() > 0, "an invariant", refusals.invariants);
+  refuse_if(invariants > 0, "an invariant", refusals.invariants);
   refuse_if(rate != nullptr && !ends_only(), "a rate",
             "RFRKStep and the stage hook read the problem's own change from the stages");
   const char* no_stages =
@@ -26,12 +26,16 @@ void Settings::check() const {
   refuse_if(method == RFRK_RELAXATION, "RFRK_RELAXATION", no_stages);
   refuse_if(method == RFRK_IDT, "RFRK_IDT", no_stages);
   refuse_if(!multipliers.empty(), "setting multipliers", no_stages);
-  refuse_if(rate != nullptr && invariants() > 0, "a rate beside invariants",
+  refuse_if(rate != nullptr && added() > 0, "a rate beside invariants",
             "an invariant has none; a rate serves the energy, or an entropy from RFRKSetEntropyFn");
   refuse_if(rate != nullptr && (conservative || !targets.empty()),
             "a rate beside pinning or targets",
             "a value cannot be held and change; remove the rate with RFRKSetRateFn(rf, NULL), or "
             "the targets with RFRKSetTargets(rf, 0, NULL)");
+  refuse_if(along_gradients && lacks_gradient, "RFRK_ALONG_GRADIENTS beside a NULL gradient",
+            "a move along the gradients needs a gradient of each functional");
+  refuse_if(projection != nullptr && relaxation(), "a projection under RFRK_RELAXATION or RFRK_IDT",
+            "those methods serve the energy alone; use RFRK_RELAXATION_FREE");
   refuse_if(along_gradients && relaxation(),
             "RFRK_ALONG_GRADIENTS under RFRK_RELAXATION or RFRK_IDT",
             "those methods move along the step; use RFRK_RELAXATION_FREE");
@@ -41,7 +45,7 @@ void Settings::check() const {
 }
 
 void Settings::check_invariants_fit() const {
-  const int wanted = invariants();
+  const int wanted = added();
   const int stages = table ? static_cast<int>(table->used_stages().size()) : kMaxStages;
   if (wanted < stages || along_gradients) return;
   if (wanted >= kMaxStages) {
@@ -126,24 +130,29 @@ void Settings::set_skip_limit(int in_a_row) {
 }
 
 void Settings::set_entropy(Functional functional) {
-  if ((functional.value == nullptr) != (functional.gradient == nullptr)) {
-    fail(ARK_ILL_INPUT, "one of the entropy and its gradient is NULL; give both, or neither");
+  if (functional.value == nullptr && functional.gradient != nullptr) {
+    fail(ARK_ILL_INPUT, "the entropy is NULL, but not its gradient");
   }
   if (functional.value == nullptr && !entropy) return;
-  refuse_if(invariants() > 0, "an entropy beside invariants",
-            "the two do not mix; add a conserved entropy with RFRKAddInvariant");
+  refuse_if(added() > 0, "an entropy beside invariants",
+            "the two do not mix in this call; add an entropy with RFRKAddEntropy");
   entropy = functional.value != nullptr;
+  functional.may_change = true;
   functionals.assign(entropy ? 1 : 0, functional);
+  lacks_gradient = entropy && functional.gradient == nullptr;
   ++namings;
 }
 
-void Settings::add_invariant(Functional functional) {
-  if (functional.value == nullptr || functional.gradient == nullptr) {
-    fail(ARK_ILL_INPUT, "the invariant or its gradient is NULL");
+void Settings::add(Functional functional) {
+  if (functional.value == nullptr) {
+    fail(ARK_ILL_INPUT, "the %s is NULL", functional.may_change ? "entropy" : "invariant");
   }
-  refuse_if(entropy, "an invariant beside an entropy",
-            "the two do not mix; add a conserved entropy with RFRKAddInvariant too");
+  refuse_if(entropy && !functional.may_change, "an invariant beside an entropy",
+            "the two do not mix unless the entropy comes from RFRKAddEntropy");
+  entropy = false;
   functionals.push_back(functional);
+  invariants += functional.may_change ? 0 : 1;
+  lacks_gradient = lacks_gradient || functional.gradient == nullptr;
   ++namings;
 }
 

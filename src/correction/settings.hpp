@@ -12,6 +12,7 @@ struct Functional {
   RFRKFunctionalFn value;
   RFRKGradientFn gradient;
   std::optional<void*> data = std::nullopt;  ///< in place of the user's data
+  bool may_change = false;  ///< it is an entropy
 };
 
 /// What a front end shows the correction of a step.
@@ -37,13 +38,16 @@ struct Settings {
   RFRKMethod method = RFRK_RELAXATION_FREE;
   std::vector<real> multipliers;
   std::vector<Functional> functionals;
-  bool entropy = false;  ///< the one functional is an entropy, not an invariant
+  bool entropy = false;  ///< the one functional is RFRKSetEntropyFn's
+  int invariants = 0;  ///< among the functionals
+  bool lacks_gradient = false;
   bool conservative = false;
   bool expects_change = false;  ///< the application has said that the problem is not
   bool safeguard = true;
   bool along_gradients = false;
   std::vector<real> targets;
   RFRKRateFn rate = nullptr;
+  RFRKProjectionFn projection = nullptr;
   std::optional<int> skip_limit;
 
   /// Counts of the calls that have named a quantity, given targets and set a table.
@@ -58,7 +62,7 @@ struct Settings {
   void set_rate(RFRKRateFn fn);
   void set_skip_limit(int in_a_row);
   void set_entropy(Functional functional);
-  void add_invariant(Functional functional);
+  void add(Functional functional);
 
   void check() const;
 
@@ -75,16 +79,30 @@ struct Settings {
   [[nodiscard]] bool relaxation() const { return method == RFRK_RELAXATION || method == RFRK_IDT; }
   [[nodiscard]] bool corrects() const { return method != RFRK_NONE && method != RFRK_OBSERVE; }
   [[nodiscard]] bool guards() const { return safeguard && method == RFRK_RELAXATION_FREE; }
-  [[nodiscard]] int invariants() const {
-    return entropy ? 0 : static_cast<int>(functionals.size());
-  }
-  [[nodiscard]] int quantities() const { return invariants() > 0 ? invariants() : 1; }
-  [[nodiscard]] const char* kind() const {
-    return entropy ? "entropy" : functionals.empty() ? "energy" : "invariant";
+  [[nodiscard]] bool projects() const { return projection != nullptr && corrects(); }
+
+  /// Whether no quantity is measured: a projection alone takes the energy's place.
+  [[nodiscard]] bool ignores() const { return method == RFRK_NONE || (projects() && functionals.empty()); }
+
+  /// The number of invariants, and of the entropies that mix with them.
+  [[nodiscard]] int added() const { return entropy ? 0 : static_cast<int>(functionals.size()); }
+  [[nodiscard]] int quantities() const { return added() > 0 ? added() : 1; }
+  [[nodiscard]] const char* kind(int i = 0) const {
+    return functionals.empty() ? "energy" : functionals[i].may_change ? "entropy" : "invariant";
   }
 
-  /// Whether the application has declared the physics to be zero.
-  [[nodiscard]] bool pinned() const { return conservative || invariants() > 0; }
+  /// Whether the application has declared the physics of a quantity to be zero, or of all.
+  [[nodiscard]] bool pinned(int i) const {
+    return conservative || (!functionals.empty() && !functionals[i].may_change);
+  }
+  [[nodiscard]] bool pinned() const { return conservative || (invariants > 0 && invariants == added()); }
+  [[nodiscard]] bool pins_any() const { return conservative || invariants > 0; }
+
+  /// Whether derivatives are taken from the values: those of a projected state have no gradient.
+  [[nodiscard]] bool differences() const { return lacks_gradient || (projects() && !functionals.empty()); }
+
+  /// Whether a step from stages has the paper's move.
+  [[nodiscard]] bool has_weights() const { return !ends_only() && added() == 0 && !differences(); }
 };
 
 }  // namespace rfrk::detail

@@ -90,6 +90,13 @@ struct State {
     course.followed = 0;
   }
 
+  /// Whether an output has a value of quantity i to be moved onto.
+  [[nodiscard]] bool holds(int i, const Settings& settings) const {
+    if (settings.ignores()) return false;
+    return settings.pinned(i) || (settings.ends_only() && settings.rate == nullptr &&
+                                  rates[i].followed == 0 && !course.unfollowable);
+  }
+
   void start_anew() {
     course = Course();
     std::fill(rates.begin(), rates.end(), RateRecord());

@@ -1,6 +1,8 @@
 // All that is known of one step. The budget, the statistics, the messages and the trace read this.
 #pragma once
 
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "correction/policy/rules.hpp"
@@ -42,6 +44,7 @@ struct Balance {
   real value = 0;
   real noise = 0;     ///< the value's rounding error
   real gradient = 0;  ///< its length
+  real resolution = 0;  ///< of its physics, where that is taken from differences
   real tangent = 0;   ///< the gradient's product with the step
   real lagging = 0;   ///< and that of the gradient at the start with Directions::earlier
   Chord chord;        ///< unless the defect is noise
@@ -62,12 +65,21 @@ struct Balance {
   /// An excess that is not taken back stays owed.
   bool carries = true;
 
+  /// That of a quantity which the move is to leave as it is, while it corrects others.
+  std::optional<real> waived;
+
   // ---- After the move ----
   real result = 0;
   real left = 0;  ///< of the excess
 
   [[nodiscard]] real excess_of(real other) const { return (other - anchor) - allowance; }
   [[nodiscard]] bool is_noise() const { return std::abs(defect) <= kNoise * noise; }
+
+  void waive() {
+    waived = std::exchange(excess, 0);
+    anchor = value;
+    allowance = 0;
+  }
 
   /// Completes the balance of a step that started from `start`, with this much carried.
   void settle(Action action, bool moved, real start, real carried, bool from_ends) {
@@ -80,10 +92,12 @@ struct Balance {
       result = value;
       left = excess;
     }
-    const bool unowed = action == Action::left_alone || action == Action::observed;
+    excess += waived.value_or(0);
+    left += waived.value_or(0);
+    const bool unowed = std::exchange(waived, std::nullopt) || action == Action::left_alone || action == Action::observed;
     carries = from_ends ? !unowed || (carries && !(held && action == Action::observed)) : !unowed;
     // What is within the doubt in the physics is better counted to that.
-    if (!moved && !carries && from_ends && !held && std::abs(left) <= uncertainty) defect -= left;
+    if (!carries && from_ends && !held && std::abs(left) <= uncertainty) defect -= left;
   }
 };
 
@@ -115,12 +129,15 @@ struct StepFacts {
   bool turned = false;
   bool strained = false;  ///< the step counts as one of a growing mode
   real visibility = 0;
+  real sight = 0;  ///< proportional to that, for telling whether it is steady
+  bool waits = false;  ///< without a gradient, no move is safe
   real step = 0;  ///< as Directions has these two
   real turn = 0;
   real radius = 0;  ///< of the level set within the span, where the step has turned
 
   Action action = Action::corrected;
   Way way = Way::none;
+  bool projected = false;
   Obstacle obstacle = Obstacle::no_root;
 
   /// The multiple of k that joins the weights. For another move, its size beside the step's.
@@ -132,7 +149,7 @@ struct StepFacts {
 struct StepReport : StepFacts {
   std::vector<Balance> balances;
 
-  [[nodiscard]] bool moves() const { return way != Way::none && epsilon != 0; }
+  [[nodiscard]] bool moves() const { return projected || (way != Way::none && epsilon != 0); }
 
   /// The largest of a figure among the balances, in units of round-off.
   [[nodiscard]] real in_noise(real Balance::*figure) const {

@@ -110,6 +110,9 @@ inline constexpr long kCheckPeriod = 256;
 /// A gradient is wrong if it misses the functional's differences by this share of its length.
 inline constexpr real kGradientError = real(1e-4);
 
+/// Past so many invariants, their dense system takes longer than most steps.
+inline constexpr int kManyInvariants = 100;
+
 /// A state of affairs is reported once it has lasted so many steps.
 inline constexpr int kPatience = 20;
 

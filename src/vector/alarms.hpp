@@ -11,6 +11,7 @@ enum class Alarm {
   rhs_failed,
   callback_failed,
   rate_failed,
+  projection_failed,
   out_of_domain,
   stage_changed,
   reshaped,

@@ -5,37 +5,50 @@ namespace rfrk::detail {
 void Assessor::assess(const Maybe<PaperMove>& paper) {
   const bool guards = from_ends_ || settings_.guards();
   facts_.along_gradients = settings_.along_gradients;
-  facts_.has_weights = !from_ends_ && settings_.invariants() == 0 && !settings_.along_gradients;
+  facts_.has_weights = settings_.has_weights() && !settings_.along_gradients;
   facts_.held = facts_.seen = true;
   if (!report_.defined) return;
   const bool steady_chord = judge_curvature();
   report_.strained = report_.strained && guards && !report_.adaptive;
-  facts_.may_borrow = guards && (from_ends_ || !is_energy_ || is_partial_);
+  facts_.may_wait = settings_.lacks_gradient;
+  facts_.may_borrow = guards && !facts_.may_wait && (from_ends_ || !is_energy_ || is_partial_);
   facts_.owes = state_.course.loan.steps > 0;
   facts_.seen = !guards || sees_gradients(steady_chord);
+  if (!settings_.has_weights()) judge_each();
 
   const real excess = report_.in_noise(&Balance::excess);
   const bool in_span = facts_.seen && !facts_.along_gradients;
   facts_.round_off = is_round_off(excess, in_span ? report_.visibility : 1);
   facts_.noisy = report_.in_noise(&Balance::defect) <= kNoise && excess <= jump_level(1);
   if (from_ends_) {
-    judge_rates();
+    judge_unmeasured();
   } else if (!guards) {
     // The paper's formula, or nothing.
     facts_.round_off = facts_.round_off || facts_.has_weights;
-  } else if (settings_.invariants() == 0) {
+  } else if (settings_.has_weights()) {
     judge_paper(paper);
   }
 }
 
 // ---- Rule 1: correct only a defect that is known ----
 
-void Assessor::judge_rates() {
-  for (const Balance& balance : report_.balances) {
-    facts_.held = facts_.held && balance.held;
-    facts_.known = facts_.known && (balance.held || is_known(balance.excess, balance.uncertainty));
+/// A quantity whose defect is not known is left as it is, and the others are corrected.
+void Assessor::judge_each() {
+  facts_.known = facts_.held = false;
+  for (Balance& balance : report_.balances) {
+    const real gross = balance.gains + balance.losses;
+    const bool held = balance.held || (!from_ends_ && !is_physics(gross, balance.defect, balance.noise));
+    const real visible = report_.visibility * balance.gradient;
+    const bool known = held || (from_ends_ ? is_known(balance.excess, balance.uncertainty)
+                                           : gross <= kStrongPhysics * visible * directions_.step);
+    if (!known) balance.waive();
+    facts_.held = facts_.held || held;
+    facts_.known = facts_.known || known;
   }
-  if (report_.measured || settings_.pinned() || !facts_.held) return;
+}
+
+void Assessor::judge_unmeasured() {
+  if (report_.measured || settings_.pinned() || state_.course.unfollowable || !facts_.held) return;
   // Nothing tells the physics but the size of the change. Once may be a replaced state.
   Course& course = state_.course;
   Balance& balance = report_.balances[0];
@@ -66,17 +79,18 @@ void Assessor::weigh_stages() {
   }
 }
 
-void check_pinned(StepReport& report, State& state) {
+void check_pinned(const Settings& settings, StepReport& report, State& state) {
   state.leaked = false;
   for (int i = 0; i < state.ledger.size() && report.defined; ++i) {
     const Balance& balance = report.balances[i];
+    if (!settings.pinned(i)) continue;
     Account& account = state.ledger[i];
     // The stages lie off the solution, which scatters a constraint's rates about zero.
     const real scatter = 2 * std::min(balance.gains, balance.losses);
     account.doubt =
         std::max(account.doubt, state.rates.empty() ? scatter : state.rates[i].sensitivity);
     state.leaked =
-        state.leaked || is_leak(balance.physics, account.doubt, state.course.age, balance.noise);
+        state.leaked || is_leak(balance.physics, account.doubt, state.course.age, balance.noise + balance.resolution / kNoise);
     const real total = account.budget.physics + balance.physics;
     if (state.leaking() && std::abs(total) > kZeroCosine / kEps * balance.noise) {
       report.finding = {Finding::Kind::cancelled, i, total, account.held};
@@ -97,7 +111,7 @@ bool Assessor::sees_gradients(bool steady_chord) {
   const bool narrow = openness < kTurned;
   if (!from_ends_ && is_energy_) return !narrow;
   const real visibility = report_.visibility * (narrow ? kVisible * openness : 1);
-  if (directions_.complete) history.note(visibility, directions_.turn());
+  if (directions_.complete) history.note(narrow ? visibility : report_.sight, directions_.turn());
   if (visibility >= kVisible && directions_.spans(state_.ledger.size())) return true;
   // The energy's curvature is the same everywhere, so a first step's own direction serves once.
   if (first) return is_energy_ && report_.balances[0].held && visibility >= kFaint;
@@ -146,7 +160,7 @@ Bounds Assessor::bounds() const {
   bounds.borrowed = state_.course.loan.steps;
   // The first steps of a followed quantity wait for more rates.
   bounds.waited = state_.course.followed > 0 ? kZeroRates : state_.runs.skipped;
-  bounds.any_debt = state_.ledger.targeted();
+  bounds.any_debt = state_.ledger.targeted() || facts_.may_wait;
   bounds.verified = report_.measured && !state_.leaking();
   bounds.tangent = first && report_.visibility < kVisible;
   return bounds;
@@ -203,6 +217,7 @@ void Assessor::conclude() {
                        defect > kGrowth * course.last_defect &&
                        (!from_ends_ || settings_.rate != nullptr);
   }
+  report_.waits = facts_.may_wait && report_.action == Action::idle && !facts_.noisy;
   const bool goes_on = report_.turned || state_.runs.strain > 0;
   course.last_defect = std::max(defect, goes_on ? course.last_defect : 0);
   course.suspect = facts_.suspect || facts_.owes || report_.action == Action::borrowed;

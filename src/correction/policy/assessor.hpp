@@ -36,7 +36,8 @@ class Assessor {
  private:
   bool judge_curvature();
   bool sees_gradients(bool steady_chord);
-  void judge_rates();
+  void judge_each();
+  void judge_unmeasured();
   void judge_paper(const Maybe<PaperMove>& paper);
   void weigh_stages();
 
@@ -51,6 +52,6 @@ class Assessor {
 };
 
 /// Tells a change that the problem makes in a pinned quantity from one that a state's error does.
-void check_pinned(StepReport& report, State& state);
+void check_pinned(const Settings& settings, StepReport& report, State& state);
 
 }  // namespace rfrk::detail

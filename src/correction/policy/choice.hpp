@@ -15,6 +15,7 @@ struct Facts {
 
   bool along_gradients = false;  ///< by the application's wish
   bool may_borrow = true;
+  bool may_wait = false;  ///< without a gradient, a step that has no move is no skip
   bool owes = false;
 
   bool has_weights = false;  ///< the paper's move is on offer

@@ -1,5 +1,8 @@
 #include "correction/quantity/callbacks.hpp"
 
+#include <utility>
+
+#include "correction/quantity/projector.hpp"
 #include "correction/step.hpp"
 #include "support/error.hpp"
 
@@ -11,6 +14,7 @@ void Callbacks::note(int code, Alarms& alarms) {
 
 bool Callbacks::share(N_Vector like, Alarms& alarms, real* products, int size) {
   space_.reduce(like, products, size, alarms);
+  raise_projection(alarms, t_ + h_);
   if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ(settings_.kind(), t_);
   if (alarms.has(Alarm::callback_failed)) {
     fail(RFRK_CALLBACK_FAIL, "an %s callback or its gradient failed in the step from t = %g",
@@ -22,6 +26,13 @@ bool Callbacks::share(N_Vector like, Alarms& alarms, real* products, int size) {
 bool Callbacks::evaluate(N_Vector y, int first, int size, real* values) {
   Alarms alarms;
   alarms.copies = {values, size};
+  if (settings_.projects()) {
+    if (std::exchange(bindings_, space_.bindings()) != space_.bindings()) {
+      projected_ = space_.backend().create(y);
+    }
+    space_.combine(projected_.get(), y);
+    project(settings_, t_ + h_, y = projected_.get(), user_data_, alarms);
+  }
   for (int i = 0; i < size; ++i) {
     const Functional& functional = settings_.functionals[first + i];
     const int code = functional.value(y, &values[i], functional.data.value_or(user_data_));

@@ -17,16 +17,18 @@ class Callbacks {
   Callbacks(Space& space, const Settings& settings, FunctionalWork& work)
       : space_(space), settings_(settings), work_(work) {}
 
-  /// The calls that follow belong to the step from t.
-  void enter(real t, void* user_data) {
+  /// The calls that follow belong to the step h from t.
+  void enter(real t, real h, void* user_data) {
     t_ = t;
+    h_ = h;
     user_data_ = user_data;
   }
 
   [[nodiscard]] int count() const { return settings_.quantities(); }
   void count_iteration() { ++work_.iterations; }
 
-  /// Returns whether y is inside the domain on all ranks. If not, the values are NaN.
+  /// Returns whether y is inside the domain on all ranks. If not, the values are NaN. With a
+  /// projection they are those of the projected state.
   bool evaluate(N_Vector y, real* values) { return evaluate(y, 0, count(), values); }
 
   /// The same for `size` functionals, from the first one on.
@@ -49,7 +51,10 @@ class Callbacks {
   Space& space_;
   const Settings& settings_;
   FunctionalWork& work_;
+  OwnedVector projected_;
+  long bindings_ = 0;  ///< the space's count, when that was made
   real t_ = 0;
+  real h_ = 0;
   void* user_data_ = nullptr;
 };
 

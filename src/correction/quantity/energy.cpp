@@ -45,7 +45,7 @@ void Energy::measure(const Directions& directions, N_Vector y, StepReport& repor
   balance.value = overlaps[n];
   balance.noise = round_off_of(size);
   balance.gradient = 2 * length_of(size);
-  report.visibility = length_of(2 * line_.b) / (balance.gradient + kTiny);
+  report.sight = report.visibility = length_of(2 * line_.b) / (balance.gradient + kTiny);
 }
 
 void Energy::evaluate_start(N_Vector /*start*/, real* values) {

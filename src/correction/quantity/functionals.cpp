@@ -12,11 +12,12 @@ Functionals::Functionals(Space& space, LinearInvariants& linear, const Settings&
       linear_(linear),
       most_directions_(most_directions),
       search_(space, callbacks_, std::max(most_directions, count())),
+      differences_(space, callbacks_, std::max(most_directions, count())),
       vectors_(most_directions + count()),
       values_(count()),
       along_state_(count()),
       products_(count() * (vectors_.size() + 1)),
-      gram_(packed_size(count())),
+      gram_(packed_size(count() + 1)),
       noise_(count()),
       span_(most_directions),
       gradients_(count()),
@@ -25,9 +26,9 @@ Functionals::Functionals(Space& space, LinearInvariants& linear, const Settings&
 
 void Functionals::enter(const Step& step, N_Vector y, void* user_data) {
   step_ = &step;
-  callbacks_.enter(step.t, user_data);
+  callbacks_.enter(step.t, step.h, user_data);
   const auto size = static_cast<int>(vectors_.size());
-  space_.prepare(y, kGradients + count(), std::min(size, kMaxStages) + 1,
+  space_.prepare(y, kGradients + (settings_.lacks_gradient ? 0 : count()), std::min(size, kMaxStages) + 1,
                  std::max(static_cast<int>(products_.size()), packed_size(most_directions_ + 1)));
 }
 
@@ -38,6 +39,11 @@ void Functionals::evaluate(N_Vector y, real* values) {
 }
 
 bool Functionals::rates(N_Vector y, N_Vector slope, Alarms alarms, real* rates) {
+  if (settings_.differences()) {
+    const bool has_slope = callbacks_.share(y, alarms, nullptr, 0);
+    raise_alarms(alarms, *step_);
+    return has_slope && differences_.rates(y, slope, step_->h, space_.work(kGradient), rates);
+  }
   for (int i = 0; i < count(); ++i) {
     Callbacks::note(callbacks_.gradient(i, y, space_.work(kGradient)), alarms);
     callbacks_.dots(space_.work(kGradient), &slope, 1, &rates[i]);
@@ -76,6 +82,28 @@ bool Functionals::take_gradients(N_Vector y, const real* values, bool reduced) {
   return true;
 }
 
+bool Functionals::take_differences(N_Vector y, const real* values) {
+  const Directions& d = *directions_;
+  N_Vector scratch = space_.work(kGradient);
+  if (!differences_.along(y, values, d, scratch, products_.data(), stride())) return false;
+  differences_.estimate_gram(y, values, Differences::distance_for(d), scratch, gram_.data());
+  span_.build(d.gram, d.noise, d.count);
+  const auto entries = static_cast<real>(std::max<sunindextype>(space_.entries(), 1));
+  for (int i = 0; i < count(); ++i) {
+    real seen = 0;
+    for (int q = 0; q < d.count; ++q) seen = std::hypot(seen, dot(span_[q], derivatives(i), d.count));
+    real& square = gram_[packed(i, i)];
+    square = std::max(square, seen * seen);
+    noise_[i] = half_precision() * length_of(square);
+    search_.noise()[i].set(values[i], square, square * std::abs(d.state_square()) / entries, space_.entries());
+  }
+  return true;
+}
+
+bool Functionals::differentiate(N_Vector y, const real* values) {
+  return settings_.differences() ? take_differences(y, values) : take_gradients(y, values, false);
+}
+
 void Functionals::note_noise(StepReport& report) {
   for (int i = 0; i < count(); ++i) {
     report.balances[i].noise = search_.noise()[i].usual() / kRoundOff;
@@ -86,7 +114,7 @@ void Functionals::note_noise(StepReport& report) {
 void Functionals::measure(const Directions& directions, N_Vector y, StepReport& report) {
   directions_ = &directions;
   y_ = y;
-  defined_ = callbacks_.evaluate(y, values_.data()) && take_gradients(y, values_.data(), false);
+  defined_ = callbacks_.evaluate(y, values_.data()) && differentiate(y, values_.data());
   report.defined = defined_;
   for (int i = 0; i < count(); ++i) report.balances[i].value = values_[i];
   if (!defined_) return;
@@ -98,7 +126,34 @@ void Functionals::measure(const Directions& directions, N_Vector y, StepReport& 
   for (int i = 0; i < count() && directions.increment != nullptr; ++i) {
     report.balances[i].tangent = dot(derivatives(i), directions.increment, directions.count);
   }
-  report.visibility = settings_.along_gradients ? 1 : visibility();
+  report.sight = report.visibility = settings_.along_gradients ? 1 : visibility();
+  if (!settings_.differences() || settings_.along_gradients) return;
+  report.sight = sight();
+  if (differences_.rank() == space_.entries()) report.visibility = 1;
+  for (Balance& balance : report.balances) {
+    balance.resolution = Differences::resolution(balance.noise, balance.gradient, directions.step,
+                                                 length_of(directions.state_square()));
+  }
+}
+
+/// The geometric mean of the singular values of the derivatives. It vanishes where the visibility
+/// does, and is free of the scatter in an estimate of the gradients' lengths.
+real Functionals::sight() {
+  const int n = directions_->count;
+  real logarithm = 0;
+  for (int i = 0; i < count(); ++i) {
+    for (int q = 0; q < n; ++q) cosines_[i][q] = dot(span_[q], derivatives(i), n);
+    const real length = std::sqrt(dot(cosines_[i], cosines_[i], n));
+    const bool is_real = length > kFaint * kFaint * search_.noise()[i].gradient();
+    for (int q = 0; q < n; ++q) cosines_[i][q] = is_real ? cosines_[i][q] / length : 0;
+    logarithm += is_real ? std::log(length) : 0;
+  }
+  orthogonalise_rows(cosines_, rotation_);
+  for (int i = 0; i < count(); ++i) {
+    const real singular_value = std::sqrt(dot(cosines_[i], cosines_[i], n));
+    logarithm += singular_value > kFaint * kFaint ? std::log(singular_value) : 0;
+  }
+  return std::exp(logarithm / static_cast<real>(count()));
 }
 
 /// The least cosine between the gradients' span and the directions', among those that are no noise.
@@ -117,10 +172,11 @@ real Functionals::visibility() {
     }
   }
   orthogonalise_rows(cosines_, rotation_);
+  const real faintest = settings_.differences() ? kFaint * kFaint : 0;
   real least = 0;
   for (int i = 0; i < m; ++i) {
     const real cosine = std::sqrt(dot(cosines_[i], cosines_[i], n));
-    const bool is_real = cosine > 0 && cosine > noise_cosine(span_, cosines_[i], n, cosine);
+    const bool is_real = cosine > faintest && cosine > noise_cosine(span_, cosines_[i], n, cosine);
     if (is_real && (least == 0 || cosine < least)) least = cosine;
   }
   return least;
@@ -152,7 +208,8 @@ real Functionals::miss_along(int i, N_Vector z, real derivative, real share,
 void Functionals::check(StepReport& report) {
   const int n = directions_->count;
   const real distance = directions_->step / kBeyondDoubt;
-  if (!defined_ || !(distance > 0) || !rates(y_, y_, Alarms(), along_state_.data())) return;
+  if (settings_.differences() || !defined_ || !(distance > 0)) return;
+  if ( !rates(y_, y_, Alarms(), along_state_.data())) return;
   for (int i = 0; i < count(); ++i) {
     const Balance& balance = report.balances[i];
     for (const bool own : {true, false}) {
@@ -179,6 +236,7 @@ Search::Task Functionals::task_for(const StepReport& report) const {
   task.gram = d.gram;
   task.noise = d.noise;
   task.unit = d.unit;
+  task.by_secants = settings_.differences();
   // A target, or what other steps have left, may be farther away than any step is long.
   task.reach = 2 * d.step;
   for (const Balance& balance : report.balances) {
@@ -191,7 +249,7 @@ Search::Task Functionals::task_for(const StepReport& report) const {
 
 /// The task's vectors are those of the products from `first_column` on.
 Maybe<Candidate> Functionals::seek(const Search::Task& task, int first_column, StepReport& report) {
-  const auto serves = [&](N_Vector y) { return take_gradients(y, search_.values(), false); };
+  const auto serves = [&](N_Vector y) { return differentiate(y, search_.values()); };
   const auto attempt = [&] {
     return search_.begin(task) && (defined_ || search_.find_domain(serves)) &&
            search_.solve(derivatives(0) + first_column, static_cast<int>(stride()));
@@ -217,7 +275,8 @@ Maybe<Candidate> Functionals::propose(Way way, const Loan& /*loan*/, StepReport&
   Search::Task task = task_for(report);
   if (way == Way::repaying) task.loan = space_.work(kLoan);
   if (way != Way::gradients) return seek(task, 0, report);
-  if (!defined_ || (!linear_.empty() && !take_gradients(y_, values_.data(), true))) {
+  const bool retakes = !linear_.empty() || task.by_secants;
+  if (!defined_ || (retakes && !take_gradients(y_, values_.data(), !linear_.empty()))) {
     return std::nullopt;
   }
   const int n = directions_->count;
@@ -225,8 +284,22 @@ Maybe<Candidate> Functionals::propose(Way way, const Loan& /*loan*/, StepReport&
   task.count = count();
   task.gram = gram_.data();
   task.noise = noise_.data();
+  if (task.by_secants) return seek_projected(task, report);
   const Maybe<Candidate> found = seek(task, n, report);
   return found || (!settings_.along_gradients && linear_.empty()) ? found : pursue(task);
+}
+
+/// The projection takes part of a move along the gradients back, so their derivatives do not hold.
+Maybe<Candidate> Functionals::seek_projected(const Search::Task& task, StepReport& report) {
+  gram_.back() = directions_->state_square();
+  const Directions gradients{task.vectors, task.count, task.gram, task.noise};
+  const int n = directions_->count;
+  Maybe<Candidate> found;
+  if (differences_.along(y_, values_.data(), gradients, task.gradient, &products_[n], stride())) {
+    found = seek(task, n, report);
+  }
+  if (!found) take_differences(y_, values_.data());
+  return found;
 }
 
 /// Nearly parallel gradients span another plane at each point, so this takes them anew as it goes.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "correction/directions/linear_invariants.hpp"
+#include "correction/quantity/differences.hpp"
 #include "correction/quantity/quantity.hpp"
 #include "correction/quantity/search.hpp"
 
@@ -24,6 +25,7 @@ class Functionals : public Quantity {
   void take(StepReport& report, Loan& loan) override;
   void commit(const StepReport& report, bool owed) override;
   void forget() override {
+    differences_.forget();
     noise_age_ = kCheckPeriod;
     for (Noise& noise : search_.noise()) noise.forget();
   }
@@ -56,7 +58,11 @@ class Functionals : public Quantity {
   /// sensitivity.
   [[nodiscard]] std::size_t stride() const { return directions_->count + count() + 1; }
   bool take_gradients(N_Vector y, const real* values, bool reduced);
+  Maybe<Candidate> seek_projected(const Search::Task& task, StepReport& report);
   Maybe<Candidate> pursue(Search::Task task);
+  bool take_differences(N_Vector y, const real* values);
+  bool differentiate(N_Vector y, const real* values);
+  real sight();
   void note_noise(StepReport& report);
   real visibility();
   real miss_along(int i, N_Vector z, real derivative, real share, const Balance& balance);
@@ -64,6 +70,7 @@ class Functionals : public Quantity {
   LinearInvariants& linear_;
   int most_directions_;
   Search search_;
+  Differences differences_;
   const Step* step_ = nullptr;
   const Directions* directions_ = nullptr;
   N_Vector y_ = nullptr;

@@ -54,9 +54,27 @@ void Search::set_derivatives(const real* derivatives, int stride) {
   system_.set_derivatives(&along_line, 1, noise_.data());
 }
 
+/// Broyden's update, from the point before. A step of noise would spoil the derivatives.
+void Search::update_by_secant() {
+  if (system_.merit(trial_.residual.data()) <= kNoise) return;
+  const int n = task_.count;
+  for (int q = 0; q < n; ++q) x_step_[q] = at_.x[q] - trial_.x[q];
+  const real square = gram_square(task_.gram, x_step_.data(), n);
+  for (int i = 0; i < count() && square > 0; ++i) {
+    real* row = &derivatives_[std::size_t{1} * i * n];
+    const real miss = (at_.values[i] - trial_.values[i]) - dot(row, x_step_.data(), n);
+    for (int q = 0; q < n; ++q) row[q] += miss / square * gram_product(task_.gram, q, x_step_.data(), n);
+  }
+  set_derivatives(derivatives_.data(), n);
+}
+
 /// Takes the derivatives where the search stands, with one reduction.
 bool Search::linearise() {
   const int n = task_.count;
+  if (task_.by_secants) {
+    update_by_secant();
+    return true;
+  }
   Alarms alarms;
   for (int i = 0; i < count(); ++i) {
     Callbacks::note(callbacks_.gradient(i, current_, task_.gradient), alarms);
@@ -120,6 +138,9 @@ bool Search::try_step(int& trials_left) {
 }
 
 bool Search::solve(const real* derivatives, int stride, int trials) {
+  for (int i = 0; i < count() && task_.by_secants; ++i) {
+    std::copy_n(derivatives + i * stride, task_.count, &derivatives_[std::size_t{1} * i * task_.count]);
+  }
   set_derivatives(derivatives, stride);
   set_residual(at_);
   for (bool fresh = true; system_.solve(at_.residual.data(), x_step_.data()); fresh = !fresh) {

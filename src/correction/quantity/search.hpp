@@ -26,6 +26,7 @@ class Search {
 
     const real* gram = nullptr;  ///< of the directions, packed
     const real* noise = nullptr;
+    bool by_secants = false;  ///< there are no gradients to take anew
     real reach = 0;
     real unit = 1;           ///< the multiple of the last direction that is like a step
     real physics_slope = 0;  ///< how the physics changes along the line
@@ -80,6 +81,7 @@ class Search {
   N_Vector state_at(const std::vector<real>& x);
   void set_derivatives(const real* derivatives, int stride);
   bool linearise();
+  void update_by_secant();
   void set_residual(Point& point) const;
   [[nodiscard]] bool may_be_noise() const;
   bool try_step(int& trials_left);

@@ -62,6 +62,7 @@ void StageEnergy::strike(const Step& step, State& state, StepReport& report) {
   if (surveyed_ == nullptr) balance.gradient = 2 * length_of(size);
   balance.noise = round_off_of(size);
   balance.carries = true;
+  balance.held = settings_.conservative;
   find_debt(ledger, start, balance);
   balance.excess = balance.defect + debt_.owed + debt_.kept;
   if (surveyed_ == nullptr) return;

@@ -30,7 +30,7 @@ N_Vector StageFunctionals::stage_state(const Step& step, int i) {
 }
 
 StageRate StageFunctionals::rate_at(N_Vector y, N_Vector slope, void* user_data) {
-  callbacks_.enter(0, user_data);
+  callbacks_.enter(0, 0, user_data);
   return rate_at(0, y, slope);
 }
 
@@ -49,15 +49,18 @@ bool StageFunctionals::measure_physics(const Step& step, StepReport& report) {
   for (int j = 0; j < s; ++j) {
     const bool taken = step.rates != nullptr && step.rates[j].has_value();
     N_Vector y = scheme_.weighs(j) && !taken ? stage_state(step, j) : nullptr;
+    const bool differenced = y != nullptr && settings_.differences();
+    if (differenced && !rates(y, step.vectors[j], Alarms(), start_.data())) return false;
     for (int i = 0; i < count(); ++i) {
-      StageRate rate;
-      if (y != nullptr) rate = rate_at(i, y, step.vectors[j]);
+      StageRate rate{differenced ? start_[i] : 0};
+      if (y != nullptr && !differenced) rate = rate_at(i, y, step.vectors[j]);
       if (taken && scheme_.weighs(j)) rate = step.rates[j].value_or(rate);
       Callbacks::note(rate.code, alarms);
       rates_of(i)[j] = rate.value;
     }
   }
-  if (!callbacks_.share(step.vectors[0], alarms, rates_.data(), count() * s)) return false;
+  // Differences of values are sums over all ranks already.
+  if (!settings_.differences() && !callbacks_.share(step.vectors[0], alarms, rates_.data(), count() * s)) return false;
   for (int i = 0; i < count(); ++i) {
     Balance& balance = report.balances[i];
     balance.physics = step.h * dot(scheme_.b(), rates_of(i), s);
@@ -67,7 +70,7 @@ bool StageFunctionals::measure_physics(const Step& step, StepReport& report) {
       (change > 0 ? balance.gains : balance.losses) += std::abs(scheme_.b()[j] * change);
     }
   }
-  if (!settings_.pinned()) physics_slope_ = dot(scheme_.k(), rates_of(0), s);
+  if (settings_.has_weights() && !settings_.pinned()) physics_slope_ = dot(scheme_.k(), rates_of(0), s);
   return true;
 }
 
@@ -146,7 +149,12 @@ const Directions* StageFunctionals::strike(const Step& step, void* user_data, bo
     Balance& balance = report.balances[i];
     if (!known)
       balance.physics = std::isnan(balance.value) ? 0 : balance.value - state.ledger[i].value;
-    state.ledger.aim(i, balance, settings_.pinned());
+    const real gross = balance.gains + balance.losses;
+    const real change = balance.value - state.ledger[i].value;
+    if (known && settings_.differences() && !is_physics(gross, change, balance.resolution / kRoundOff)) {
+      balance.physics = balance.gains = balance.losses = 0;
+    }
+    state.ledger.aim(i, balance, balance.held = settings_.pinned(i));
   }
   return known ? slope_directions_ : nullptr;
 }
@@ -154,7 +162,8 @@ const Directions* StageFunctionals::strike(const Step& step, void* user_data, bo
 Chord StageFunctionals::chord(int i, const Balance& balance) const {
   Chord chord = Functionals::chord(i, balance);
   const int s = scheme_.size();
-  for (int j = 0; j < s; ++j) {
+  // In the plane of a step and its bend, the other slopes' derivatives are not known.
+  for (int j = 0; j < s && !(settings_.differences() && count() == 1); ++j) {
     if (!scheme_.weighs(j)) continue;
     const real at_end =
         derivatives(i)[j] + (slopes_.differences() && j > 0 ? derivatives(i)[0] : 0);

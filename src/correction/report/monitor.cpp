@@ -38,8 +38,8 @@ void Monitor::warn_once(int topic, const char* format, ...) {
 
 Message Monitor::name_of(int quantity) const {
   Message name{};
-  std::snprintf(name.data(), name.size(), settings_.invariants() > 0 ? "%s %d" : "the %s",
-                settings_.kind(), quantity);
+  std::snprintf(name.data(), name.size(), settings_.added() > 0 ? "%s %d" : "the %s",
+                settings_.kind(quantity), quantity);
   return name;
 }
 
@@ -57,7 +57,7 @@ Message Monitor::diagnose(const StepReport& report) const {
     std::snprintf(text.data(), text.size(),
                   "ARKODE's constraints may need every sign kept; a smaller step or tighter "
                   "tolerances make the moves smaller");
-  } else if (!unstable && settings_.invariants() > 0 && report.obstacle != Obstacle::domain) {
+  } else if (!unstable && settings_.added() > 0 && report.obstacle != Obstacle::domain) {
     std::snprintf(text.data(), text.size(),
                   "no short move reaches the invariants: if the unknowns differ much in size, give "
                   "their scales with RFRKSetWeights; or %s%s%s",
@@ -105,7 +105,7 @@ void Monitor::check_limit(const StepReport& report, const Runs& runs) {
 void Monitor::warn_of_skip(const StepReport& report) {
   if (has_warned(kSkip)) return;
   const bool explains = report.obstacle == Obstacle::signs ||
-                        (!report.turned && (settings_.ends_only() || settings_.invariants() > 0));
+                        (!report.turned && (settings_.ends_only() || settings_.added() > 0));
   warn_once(kSkip,
             "%s at t = %g, h = %g: the correction is skipped, and a later step takes the defect "
             "back; further skipped steps are only counted%s%s",
@@ -128,7 +128,7 @@ void Monitor::warn_of_finding(const StepReport& report) {
                        "cancelled a change of %g in a value of %g, and RFRKGetBudget has the "
                        "total; to let it change, %s",
                        name.data(), t, shown(first), shown(second),
-                       settings_.invariants() > 0 ? "give it to RFRKSetEntropyFn instead"
+                       !settings_.conservative ? "give it to RFRKAddEntropy instead"
                                                   : "call RFRKSetConservative(rf, 0)");
     case Finding::Kind::gradient:
       // With a wrong gradient, the measured physics is wrong too.
@@ -154,8 +154,10 @@ void Monitor::warn_of_finding(const StepReport& report) {
 
 /// Says that a quantity which the application may have meant to hold is not held.
 void Monitor::warn_of_physics(const StepReport& report, State& state) {
-  const Balance& balance = report.balances[0];
-  const Account& account = state.ledger[0];
+  int i = 0;
+  while (i + 1 < state.ledger.size() && settings_.pinned(i)) ++i;
+  const Balance& balance = report.balances[i];
+  const Account& account = state.ledger[i];
   const double t = shown(report.t + report.h);
   const real physics = account.budget.physics;
   const bool has_changed = std::abs(physics) > jump_level(balance.noise);
@@ -168,8 +170,11 @@ void Monitor::warn_of_physics(const StepReport& report, State& state) {
         "%s is not conserved: by t = %g it has changed by %g, from %g, and the steps are left "
         "alone, since the problem's own rate cannot be measured; %s; to follow the change, "
         "%s; RFRKSetConservative(rf, 0) silences this message",
-        name_of(0).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity,
+        name_of(i).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity,
         kMeasure);
+  } else if (settings_.added() > settings_.invariants) {
+    // RFRKAddEntropy has said that it may change.
+    return;
   } else if (state.course.followed >= kFirstSteps ||
              (state.runs.left_alone > 2 * kRatePeriod && balance.physics > 0)) {
     if (!has_changed) return;
@@ -177,12 +182,12 @@ void Monitor::warn_of_physics(const StepReport& report, State& state) {
               "%s is not conserved: by t = %g the problem itself has changed it by %g, from %g; "
               "%s; as it is, rfrk corrects only the steps in which it can tell the integrator's "
               "share from that; RFRKSetConservative(rf, 0) silences this message",
-              name_of(0).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity);
+              name_of(i).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity);
   } else if (std::abs(state.runs.sizeable) >= kPatience) {
     warn_once(kNotConserved,
               "the correction has undone a %s of over 2%% of each of the %d steps up to t = %g; "
               "unless the integrator is that inaccurate, %s is not conserved: %s; or %s",
-              state.runs.sizeable > 0 ? "gain" : "loss", kPatience, t, name_of(0).data(),
+              state.runs.sizeable > 0 ? "gain" : "loss", kPatience, t, name_of(i).data(),
               kAnotherQuantity, kMeasure);
   }
 }
@@ -205,7 +210,7 @@ void Monitor::judge(const StepReport& report, State& state) {
   runs.skipped = skipped ? runs.skipped + 1 : 0;
   runs.left_alone = left_alone ? runs.left_alone + 1 : 0;
   runs.strain = count_strain(runs.strain, report.strained);
-  const bool sizeable = !report.measured && report.moves() && report.epsilon > kSizeable;
+  const bool sizeable = !report.measured && report.way != Way::none && report.epsilon > kSizeable;
   runs.sizeable = !sizeable                       ? 0
                   : report.balances[0].defect > 0 ? std::max(runs.sizeable, 0) + 1
                                                   : std::min(runs.sizeable, 0) - 1;
@@ -217,13 +222,19 @@ void Monitor::judge(const StepReport& report, State& state) {
     ++statistics.skipped;
     statistics.most_in_a_row = std::max(statistics.most_in_a_row, runs.skipped);
   }
-  const bool unheld = left_alone || sizeable || state.course.followed > 0;
+  const bool unheld = left_alone || state.course.unfollowable || sizeable || state.course.followed > 0;
   if (unheld && !has_warned(kNotConserved) && settings_.corrects() && !settings_.expects_change &&
       settings_.rate == nullptr && (sizeable || !settings_.pinned())) {
     warn_of_physics(report, state);
   }
   if (state.course.loan.steps > 0) warn_of_loan(report, state.course.loan);
-  if (report.blind && settings_.method != RFRK_NONE) {
+  if (report.waits && state.course.age > kFirstSteps + state.ledger.size()) {
+    warn_once(kWaiting,
+              "at t = %g the steps' own directions barely see the functionals' change, so the "
+              "defect waits for a later step; a gradient would help",
+              shown(report.t + report.h));
+  }
+  if (report.blind && !settings_.ignores()) {
     warn_once(kBlind,
               "the state that the step to t = %g started from is unknown, so that step goes "
               "uncorrected and its end is a new start; give the state to RFRKAttach and "
@@ -264,11 +275,12 @@ void Monitor::warn_of_output(Action action, real t) {
               shown(t));
   } else if (action == Action::skipped) {
     ++uncorrected_outputs_;
-    warn_once(kOutputSkipped,
+    const bool lacks = settings_.lacks_gradient;
+    warn_once(lacks ? kWaiting : kOutputSkipped,
               "no short move takes the output at t = %g to the held values, so it is left as it "
               "was interpolated, and further such outputs are only counted; a stop time makes an "
-              "output a step's end",
-              shown(t));
+              "output a step's end%s",
+              shown(t), lacks ? ", and a gradient would help" : "");
   }
 }
 

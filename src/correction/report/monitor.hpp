@@ -45,6 +45,7 @@ class Monitor {
     kOutputBorrowed,
     kOutputSkipped,
     kTrace,
+    kWaiting,
     kFindings  ///< and one more for each kind
   };
 

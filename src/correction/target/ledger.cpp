@@ -31,6 +31,7 @@ void Ledger::start(const real* values, const Settings& settings) {
 void Ledger::aim(int i, Balance& balance, bool anchored) const {
   const Account& account = (*this)[i];
   balance.defect = (balance.value - account.value) - balance.physics;
+  balance.waived.reset();
   balance.anchor = anchored ? account.held : account.value;
   balance.allowance = anchored ? 0 : balance.physics - account.carried;
   balance.excess = balance.excess_of(balance.value);

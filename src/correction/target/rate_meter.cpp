@@ -52,7 +52,7 @@ bool RateMeter::rates_at(const Task& task, real t, N_Vector y, N_Vector slope, R
 bool RateMeter::shows_physics(const Task& task, std::size_t i, real rate, real change,
                               real share) const {
   const Balance& balance = task.report.balances[i];
-  return is_rate(task.step.h * rate, change, balance.gradient * task.report.step, balance.noise,
+  return is_rate(task.step.h * rate, change, balance.gradient * task.report.step, balance.noise + balance.resolution / kRoundOff,
                  settings_.rate != nullptr ? 0 : share);
 }
 
@@ -64,7 +64,7 @@ bool RateMeter::note_rates(const Task& task, const Rates& rates, real share) con
     RateRecord& record = state.rates[i];
     // A pinned quantity is followed only for as long as it takes to tell a leak.
     const bool renews =
-        record.followed == 0 || !settings_.pinned() || state.leaked || state.leaking();
+        record.followed == 0 || !settings_.pinned(static_cast<int>(i)) || state.leaked || state.leaking();
     if (renews && shows_physics(task, i, rates[i], record.recent, share)) {
       record.followed = kZeroRates;
     } else if (record.followed > 0) {
@@ -94,7 +94,7 @@ void RateMeter::check_given_rate(const Task& task, real given, real measured) co
   const real h = task.step.h;
   const real size =
       std::max(std::abs(change_of(task.state, task.report, 0)), std::abs(h * measured));
-  if (!is_physics(h * (given - measured), size, kNoise * task.report.balances[0].noise)) return;
+  if (!is_physics(h * (given - measured), size, kNoise * task.report.balances[0].noise + task.report.balances[0].resolution)) return;
   task.report.finding = {Finding::Kind::rate, 0, given, measured};
 }
 
@@ -105,6 +105,9 @@ void RateMeter::look_back(const Task& task) {
   N_Vector slope = task.step.origin->start_slope(task.ends.y);
   if (slope == nullptr || !task.quantity.rates(task.ends.last, slope, Alarms(), other_.data())) {
     course.measurable = false;
+    // What the application expects to change must not be held for want of a rate.
+    const bool may_change = settings_.expects_change || settings_.added() > 0;
+    course.unfollowable = course.unfollowable || (may_change && !settings_.pinned());
     return;
   }
   course.measurable = !note_rates(task, other_, kStaleShare);
@@ -174,7 +177,7 @@ bool RateMeter::integrate(const Task& task) {
     if (record.followed == 0) continue;
     Balance& balance = report.balances[i];
     balance.physics = estimate.physics;
-    balance.uncertainty = estimate.uncertainty + record.sensitivity;
+    balance.uncertainty = estimate.uncertainty + record.sensitivity + (settings_.rate == nullptr ? balance.resolution : 0);
     balance.carries = estimate.provisional;
   }
   return true;
@@ -185,6 +188,7 @@ void RateMeter::leave_unknown(const Task& task) const {
   task.state.forget_rates();
   for (int i = 0; i < task.state.ledger.size(); ++i) {
     if (task.state.rates[i].followed == 0 && !task.state.course.unfollowable) continue;
+    if (settings_.pinned(i)) continue;
     Balance& balance = task.report.balances[i];
     balance.physics = change_of(task.state, task.report, i);
     balance.uncertainty = std::numeric_limits<real>::infinity();
@@ -237,9 +241,8 @@ void RateMeter::look(const Task& task, bool startled) {
 
 void RateMeter::measure(const Step& step, const Space::Ends& ends, Quantity& quantity,
                         void* user_data, State& state, StepReport& report) {
-  const bool pinned = settings_.pinned();
   bool due = settings_.rate != nullptr || state.course.unfollowable || state.runs.skipped > 0 ||
-             is_due(state.course.age, pinned ? kCheckPeriod : kRatePeriod);
+             is_due(state.course.age, settings_.pinned() ? kCheckPeriod : kRatePeriod);
   bool startled = false;
   for (int i = 0; i < state.ledger.size(); ++i) {
     Balance& balance = report.balances[i];
@@ -249,18 +252,18 @@ void RateMeter::measure(const Step& step, const Space::Ends& ends, Quantity& qua
     const real change = report.defined ? std::abs(change_of(state, report, i)) : 0;
     const real usual = std::max(record.largest, kNoise * balance.noise);
     record.recent = std::max(record.recent, change);
-    due = due || record.followed > 0 || (!pinned && change > kSurprise * usual);
-    startled = startled || (!pinned && change > kCertainty * usual);
+    due = due || record.followed > 0 || (!settings_.pinned(i) && change > kSurprise * usual);
+    startled = startled || (!settings_.pinned(i) && change > kCertainty * usual);
   }
-  if (due && report.defined && settings_.method != RFRK_NONE) {
+  if (due && report.defined && !settings_.ignores()) {
     look({step, ends, quantity, user_data, state, report}, startled);
   } else if (!state.rates[0].history.empty()) {
     state.forget_rates();
   }
-  report.measured = state.course.measurable && settings_.method != RFRK_NONE;
+  report.measured = state.course.measurable && !settings_.ignores();
   for (int i = 0; i < state.ledger.size(); ++i) {
     Balance& balance = report.balances[i];
-    balance.held = pinned || (state.rates[i].followed == 0 && !state.course.unfollowable);
+    balance.held = settings_.pinned(i) || (state.rates[i].followed == 0 && !state.course.unfollowable);
     balance.carries = balance.carries || balance.held;
   }
 }
