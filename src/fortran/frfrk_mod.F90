@@ -1,6 +1,7 @@
 ! rfrk for Fortran. Each call is the one of rfrk.h with an F before its name, and follows SUNDIALS's
 ! conventions: handles are type(c_ptr), callbacks come from c_funloc, and a number that is returned
-! through an argument goes into an array of one. An optional argument that is absent is C's NULL.
+! through an argument goes into an array of one. An optional argument that is absent is C's NULL,
+! and so is c_null_funptr in the place of a gradient.
 #include <sundials/sundials_config.h>
 
 module frfrk_mod
@@ -137,6 +138,18 @@ module frfrk_mod
       import
       type(c_ptr), value :: rf, data
       type(c_funptr), value :: g, gradient
+    end function
+
+    integer(c_int) function FRFRKAddEntropy(rf, eta, gradient, data) bind(c, name="RFRKAddEntropy")
+      import
+      type(c_ptr), value :: rf, data
+      type(c_funptr), value :: eta, gradient
+    end function
+
+    integer(c_int) function FRFRKSetProjectionFn(rf, project) bind(c, name="RFRKSetProjectionFn")
+      import
+      type(c_ptr), value :: rf
+      type(c_funptr), value :: project
     end function
 
     integer(c_int) function FRFRKSetDirections(rf, directions) bind(c, name="RFRKSetDirections")

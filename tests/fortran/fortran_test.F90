@@ -35,6 +35,8 @@ program fortran_test
   call stepper_takes_tables()
   call products_and_functionals()
   call invariants_along_gradients()
+  call no_gradient_and_a_projection()
+  call two_entropies()
   call multirate()
   call step_hook_with_an_inner_integrator()
   call failures_and_files()
@@ -287,6 +289,36 @@ contains
     call finish_stepper()
     HOLDS(ones)
     HOLDS(weight)
+  end subroutine
+
+  subroutine no_gradient_and_a_projection()
+    integer :: way
+    do way = 1, 3  ! the invariant, the projection, and both
+      call new_stepper()
+      OK(FRFRKSetCallbackData(rf, c_null_ptr, c_loc(weight)))
+      if (way /= 2) OK(FRFRKAddInvariant(rf, c_funloc(quadratic), c_null_funptr))
+      if (way /= 1) OK(FRFRKSetProjectionFn(rf, c_funloc(onto_sphere)))
+      call finish_stepper()
+      if (way /= 2) HOLDS(weight)
+      if (way /= 1) HOLDS(ones)
+    end do
+  end subroutine
+
+  subroutine two_entropies()
+    real(dp), target :: weak = 1e-6_dp
+    real(dp) :: miss(2, 2)
+    integer :: way
+    do way = 1, 2  ! plain, then corrected
+      call new_stepper()
+      OK(FRFRKStepSetUserData(mem, c_loc(weak)))
+      OK(FRFRKAddEntropy(rf, c_funloc(quadratic), c_funloc(gradient), c_loc(ones)))
+      OK(FRFRKAddEntropy(rf, c_funloc(quadratic), c_null_funptr, c_loc(weight)))
+      if (way == 1) OK(FRFRKSetMethod(rf, RFRK_NONE))
+      call finish_stepper()
+      miss(:, way) = abs([sum(u**2)/sum(start**2), sum(weight*u**2)/sum(weight*start**2)] &
+                         - exp(-2*weak*t_end))
+    end do
+    EXPECT(all(miss(:, 2) < miss(:, 1)/10))
   end subroutine
 
   subroutine multirate()

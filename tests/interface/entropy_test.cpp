@@ -321,7 +321,7 @@ TEST_P(Entropy, WhatCannotHonourItIsRefusedInEitherOrder) {
   EXPECT_TRUE(refused(add(), ARK_ILL_INPUT, "do not mix"));
   EXPECT_TRUE(refused(RFRKSetMethod(run.rf(), RFRK_IDT), ARK_ILL_INPUT, "energy alone"));
   EXPECT_TRUE(
-      refused(RFRKSetEntropyFn(run.rf(), Problem::value_fn<0>, nullptr), ARK_ILL_INPUT, "NULL"));
+      refused(RFRKSetEntropyFn(run.rf(), nullptr, Problem::gradient_fn<0>), ARK_ILL_INPUT, "NULL"));
   ASSERT_EQ(RFRKSetEntropyFn(run.rf(), nullptr, nullptr), 0);
   ASSERT_EQ(RFRKSetMethod(run.rf(), RFRK_IDT), 0);
   EXPECT_TRUE(refused(set(), ARK_ILL_INPUT, "energy alone"));

@@ -102,6 +102,16 @@ contains
     energy_rate = 0
   end function
 
+  integer(c_int) function onto_sphere(t, y, data) bind(c)
+    real(dp), value :: t
+    type(N_Vector) :: y
+    type(c_ptr), value :: data
+    real(dp), pointer :: u(:)
+    u => values(y)
+    u = u*(norm2(start)/norm2(u))
+    onto_sphere = 0
+  end function
+
   integer(c_int) function count_step(t, y, data) bind(c)
     real(dp), value :: t
     type(N_Vector) :: y

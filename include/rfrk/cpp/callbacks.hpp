@@ -4,6 +4,7 @@
 
 #include <rfrk/rfrk.h>
 
+#include <cstddef>
 #include <exception>
 #include <functional>
 #include <list>
@@ -67,12 +68,14 @@ struct Functional {
   template <class Value, class Gradient>
   Functional(Value value_of, Gradient gradient_of)
       : value(storing<N_Vector>(std::move(value_of))), gradient(flagged(std::move(gradient_of))) {}
+  template <class Value>
+  Functional(Value value_of, std::nullptr_t) : value(storing<N_Vector>(std::move(value_of))) {}
 
   std::function<int(N_Vector, sunrealtype*)> value;
   std::function<int(N_Vector, N_Vector)> gradient;
 };
 
-/// Each invariant is its own callbacks' data.
+/// Each invariant or added entropy is its own callbacks' data.
 struct Invariant {
   Callbacks* owner;
   Functional functional;
@@ -82,6 +85,7 @@ struct Invariant {
 struct Callbacks {
   std::function<int(sunrealtype, N_Vector, N_Vector)> rhs;
   std::function<int(sunrealtype, N_Vector)> postprocess;
+  std::function<int(sunrealtype, N_Vector)> project;
   std::function<int(N_Vector, N_Vector, sunrealtype*)> dot;
   std::function<int(sunrealtype*, int)> sum;
   std::function<int(sunrealtype, N_Vector, sunrealtype*)> rate;
@@ -108,6 +112,9 @@ struct Callbacks {
   }
   static int call_postprocess(sunrealtype t, N_Vector y, void* data) {
     return shielded(data, [&](Callbacks& self) { return self.postprocess(t, y); });
+  }
+  static int call_project(sunrealtype t, N_Vector y, void* data) {
+    return shielded(data, [&](Callbacks& self) { return self.project(t, y); });
   }
   static int call_dot(N_Vector x, N_Vector y, sunrealtype* result, void* data) {
     return shielded(data, [&](Callbacks& self) { return self.dot(x, y, result); });

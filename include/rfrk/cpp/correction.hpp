@@ -98,22 +98,31 @@ class Correction {
     callbacks_->sum = binding::flagged(std::move(sum));
   }
 
-  /// value(y) returns the functional, or NaN outside its domain. gradient(y, g) fills g.
-  template <class Value, class Gradient>
-  void set_entropy(Value value, Gradient gradient) {
-    binding::check(RFRKSetEntropyFn(rf_, binding::Callbacks::call_entropy,
-                                    binding::Callbacks::call_entropy_gradient));
+  /// value(y) returns the functional, or NaN outside its domain. gradient(y, g) fills g, and may be
+  /// left out.
+  template <class Value, class Gradient = std::nullptr_t>
+  void set_entropy(Value value, Gradient gradient = nullptr) {
+    binding::check(RFRKSetEntropyFn(
+        rf_, binding::Callbacks::call_entropy,
+        std::is_null_pointer_v<Gradient> ? nullptr : binding::Callbacks::call_entropy_gradient));
     callbacks_->entropy = {std::move(value), std::move(gradient)};
   }
-  template <class Value, class Gradient>
-  void add_invariant(Value value, Gradient gradient) {
-    std::list<binding::Invariant> added;
-    added.push_back({callbacks_.get(), {std::move(value), std::move(gradient)}});
-    binding::check(RFRKAddInvariantWithData(rf_, binding::Callbacks::call_invariant,
-                                            binding::Callbacks::call_invariant_gradient,
-                                            &added.back()));
-    callbacks_->invariants.splice(callbacks_->invariants.end(), added);
+  template <class Value, class Gradient = std::nullptr_t>
+  void add_invariant(Value value, Gradient gradient = nullptr) {
+    add(RFRKAddInvariantWithData, {std::move(value), std::move(gradient)});
   }
+  template <class Value, class Gradient = std::nullptr_t>
+  void add_entropy(Value value, Gradient gradient = nullptr) {
+    add(RFRKAddEntropy, {std::move(value), std::move(gradient)});
+  }
+
+  /// project(t, y) puts y back on the application's constraints. nullptr removes it.
+  template <class Project>
+  void set_projection(Project project) {
+    binding::check(RFRKSetProjectionFn(rf_, binding::Callbacks::call_project));
+    callbacks_->project = binding::flagged(std::move(project));
+  }
+  void set_projection(std::nullptr_t) { binding::check(RFRKSetProjectionFn(rf_, nullptr)); }
 
   /// rate(t, y) returns how fast the problem changes the energy or entropy. nullptr removes it.
   template <class Rate>
@@ -236,6 +245,16 @@ class Correction {
   }
 
  private:
+  void add(int (*call)(RFRK, RFRKFunctionalFn, RFRKGradientFn, void*),
+           binding::Functional functional) {
+    const RFRKGradientFn gradient =
+        functional.gradient ? binding::Callbacks::call_invariant_gradient : nullptr;
+    std::list<binding::Invariant> added;
+    added.push_back({callbacks_.get(), std::move(functional)});
+    binding::check(call(rf_, binding::Callbacks::call_invariant, gradient, &added.back()));
+    callbacks_->invariants.splice(callbacks_->invariants.end(), added);
+  }
+
   RFRK rf_ = nullptr;
   std::shared_ptr<binding::Callbacks> callbacks_ = std::make_shared<binding::Callbacks>();
 };
