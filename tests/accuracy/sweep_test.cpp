@@ -10,14 +10,22 @@
 namespace sweep {
 namespace {
 
-void expect_bounds(Kind kind, int count) {
+void expect_bounds(Kind kind, int count, Gradients gradients = Gradients::given) {
   std::ostringstream report;
-  EXPECT_TRUE(keeps_bounds(kind, 0, count, report)) << report.str();
+  EXPECT_TRUE(keeps_bounds(kind, 0, count, report, gradients)) << report.str();
 }
 
 TEST(Sweep, ConservativeRunsAreHeldAndNearPlain) { expect_bounds(Kind::conservative, 200); }
 
 TEST(Sweep, DampedDrivenAndStiffRunsAreNearPlain) { expect_bounds(Kind::open, 200); }
+
+TEST(Sweep, ConservativeRunsWithoutAGradientAreNearPlain) {
+  expect_bounds(Kind::conservative, 100, Gradients::withheld);
+}
+
+TEST(Sweep, OpenRunsWithoutAGradientAreNearPlain) {
+  expect_bounds(Kind::open, 100, Gradients::withheld);
+}
 
 TEST(Sweep, UnstableRunsFailOrAreThePlainRun) { expect_bounds(Kind::unstable, 100); }
 

@@ -76,6 +76,7 @@ int Callbacks::stiff(double t, N_Vector y, N_Vector f, void* self) {
 template <int Which>
 int Callbacks::value(N_Vector y, double* result, void* self) {
   auto& callbacks = *static_cast<Callbacks*>(self);
+  if constexpr (Which == 0) ++callbacks.values;
   *result = callbacks.model_.value(callbacks.gather(y), Which);
   return std::isfinite(*result) ? 0 : 1;
 }
@@ -96,11 +97,12 @@ int Callbacks::rate(double t, N_Vector y, double* result, void* self) {
 void Callbacks::configure(RFRK rf, SUNContext context) {
   if (plan_.front == Front::loop) check(RFRKSetCallbackData(rf, this, this));
   if (!model_.weights.empty()) check(RFRKSetWeights(rf, vector(model_.weights, context)));
+  const auto given = [this](RFRKGradientFn g) { return plan_.gives_gradients ? g : nullptr; };
   if (plan_.hold == Hold::invariants) {
-    check(RFRKAddInvariant(rf, value<0>, gradient<0>));
-    if (model_.quantities.size() > 1) check(RFRKAddInvariant(rf, value<1>, gradient<1>));
-  } else if (!model_.quantities.empty()) {
-    check(RFRKSetEntropyFn(rf, value<0>, gradient<0>));
+    check(RFRKAddInvariant(rf, value<0>, given(gradient<0>)));
+    if (model_.quantities.size() > 1) check(RFRKAddInvariant(rf, value<1>, given(gradient<1>)));
+  } else if (!model_.quantities.empty() || !plan_.gives_gradients) {
+    check(RFRKSetEntropyFn(rf, value<0>, given(gradient<0>)));
   }
   if (plan_.hold == Hold::pinned) check(RFRKSetConservative(rf, 1));
   if (plan_.names_linear) check(RFRKAddLinearInvariant(rf, vector(model_.linear, context)));

@@ -22,6 +22,7 @@ class Callbacks {
   static int stiff(double t, N_Vector y, N_Vector f, void* self);
 
   long evaluations = 0;
+  long values = 0;
 
  private:
   void scatter(const State& whole, N_Vector y) const;

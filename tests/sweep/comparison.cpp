@@ -53,6 +53,14 @@ double drift(const Model& model, const Plan& plan, const Outcome& outcome, const
   return worse(worst, linear_drift(model, points) - solver);
 }
 
+double held_share(const Comparison& c) {
+  const std::vector<Point>& steps = c.corrected.steps;
+  const auto held = std::count_if(steps.begin(), steps.end(), [&c](const Point& point) {
+    return drift(c.model, c.plan, {0, {point}, {}, 0, 0, {}}, {}) < kHeld;
+  });
+  return static_cast<double>(held) / static_cast<double>(steps.size());
+}
+
 double length_of(const Comparison& c) {
   double square = dot(c.model.start, c.model.start);
   for (const Point& point : c.plain.steps) square = std::max(square, dot(point.u, point.u));
@@ -75,6 +83,8 @@ Comparison completed(Comparison c) {
   c.ratio = worse(c.error / divisor,
                   error_of(c.corrected.outputs) / std::max(divisor, error_of(c.plain.outputs)));
   c.drift = drift(c.model, c.plan, c.corrected, c.plain);
+  c.plain_drift = drift(c.model, c.plan, c.plain, c.plain);
+  c.held_share = held_share(c);
   return c;
 }
 
@@ -119,6 +129,7 @@ std::string describe(const Comparison& c) {
   text.precision(3);
   text << c.model.name << ", " << describe(c.plan) << ", " << c.corrected.steps.size()
        << " steps: plain error " << c.plain_error << ", ratio " << c.ratio << ", drift " << c.drift
+       << " (plain " << c.plain_drift << ")"
        << ", flag " << c.corrected.flag << (message.empty() ? "" : ", ") << message;
   return text.str();
 }

@@ -31,6 +31,10 @@ struct Comparison {
   /// The largest change of the quantities and of a named linear invariant, over the size of their
   /// terms. It covers the outputs wherever rfrk holds values.
   double drift = 0;
+  double plain_drift = 0;
+
+  /// The share of the steps at whose ends the quantities are held.
+  double held_share = 0;
 };
 
 Comparison compare(const Model& model, const Plan& plan);

@@ -15,7 +15,8 @@ constexpr const char* kUsage =
     "usage: sweep                        all three sweeps, with 1,000 runs each\n"
     "       sweep KIND FIRST_SEED COUNT  the runs that are out of bounds, and a summary\n"
     "       sweep --verbose KIND SEED    one run, step by step\n"
-    "KIND is conservative, open or unstable.\n";
+    "KIND is conservative, open or unstable. With --no-gradient as the last word, a conservative\n"
+    "or open run gives rfrk only the values of its quantities.\n";
 
 sweep::Kind kind_named(const std::string& name) {
   const auto* found = std::find(kKinds.begin(), kKinds.end(), name);
@@ -45,7 +46,7 @@ void show(const sweep::Comparison& c) {
   std::printf("%s%s\n", c.corrected.messages.c_str(), describe(c).c_str());
 }
 
-bool passes(const std::vector<std::string>& words) {
+bool passes(std::vector<std::string> words) {
   if (words.empty()) {
     bool passed = true;
     for (const std::string_view kind : kKinds) {
@@ -54,11 +55,17 @@ bool passes(const std::vector<std::string>& words) {
     }
     return passed;
   }
+  auto gradients = sweep::Gradients::given;
+  if (words.back() == "--no-gradient" && std::count(words.begin(), words.end(), "unstable") == 0) {
+    gradients = sweep::Gradients::withheld;
+    words.pop_back();
+  }
   if (words.size() != 3) throw std::invalid_argument("three words");
   if (words[0] != "--verbose") {
-    return keeps_bounds(kind_named(words[0]), number(words[1], 0), number(words[2], 1), std::cout);
+    return keeps_bounds(kind_named(words[0]), number(words[1], 0), number(words[2], 1), std::cout,
+                        gradients);
   }
-  show(member(kind_named(words[1]), number(words[2], 0)));
+  show(member(kind_named(words[1]), number(words[2], 0), gradients));
   return true;
 }
 

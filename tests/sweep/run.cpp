@@ -69,6 +69,7 @@ class Runner {
       }
     }
     outcome_.evaluations = callbacks_.evaluations;
+    outcome_.values = callbacks_.values;
     if (rf_ != nullptr && plan_.after) plan_.after(rf_);
     outcome_.messages = log_.text();
     return std::move(outcome_);
@@ -215,6 +216,7 @@ std::string describe(const Plan& plan) {
   constexpr std::array kHolds = {"", ", pinned", ", invariants"};
   return std::string(kFronts.at(static_cast<int>(plan.front))) +
          kHolds.at(static_cast<int>(plan.hold)) + (plan.rate ? ", rate given" : "") +
+         (plan.gives_gradients ? "" : ", no gradient") +
          (plan.names_linear ? ", linear invariant named, " : ", ") +
          (plan.table.empty() ? "order " + std::to_string(plan.order) : plan.table) + ", " +
          (plan.h != 0 ? named("h", {plan.h}) : named("tolerance", {plan.tolerance}));

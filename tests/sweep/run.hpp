@@ -24,6 +24,7 @@ struct Plan {
   int outputs = 0;                    ///< evenly spaced, between the steps
   bool gives_rhs = true;              ///< where ARKODE cannot be asked for it
   bool names_linear = false;
+  bool gives_gradients = true;
   bool distributed = false;  ///< over MPI's ranks, for explicit steps
   std::function<double(double t, const State& u)> rate = {};
   std::function<void(RFRK)> before = {};  ///< further settings
@@ -44,6 +45,7 @@ struct Outcome {
   std::vector<Point> steps;
   std::vector<Point> outputs;
   long evaluations = 0;  ///< of the explicit part of the slope
+  long values = 0;       ///< of the first quantity
   std::string messages;
   long first_message_step = -1;
 };

@@ -10,7 +10,7 @@
 namespace sweep {
 namespace {
 
-Comparison conservative_run(Random& random) {
+Comparison conservative_run(Random& random, Gradients gradients) {
   const Model model = random_conservative_model(random);
   const Front front = random.chance(0.15) ? Front::implicit : explicit_front(random);
   const Hold hold = random.pick({Hold::measured, Hold::pinned, Hold::invariants});
@@ -20,10 +20,11 @@ Comparison conservative_run(Random& random) {
   plan.hold = hold;
   plan.outputs = random.pick({0, 7, 23});
   plan.names_linear = random.chance(0.5) && !model.linear.empty();
+  plan.gives_gradients = gradients == Gradients::given;
   return compare_resolved(model, plan);
 }
 
-Comparison open_run(Random& random) {
+Comparison open_run(Random& random, Gradients gradients) {
   const Model model = random_open_model(random);
   const bool is_stiff = static_cast<bool>(model.stiff);
   const Front front =
@@ -36,6 +37,7 @@ Comparison open_run(Random& random) {
   // Not every version of ARKODE has an IMEX pair of order 2.
   Plan plan = random_plan(random, model, front, front == Front::imex ? 3 : 2, must_adapt ? 1 : 0.4);
   plan.outputs = random.pick({0, 7});
+  plan.gives_gradients = gradients == Gradients::given;
   return compare_resolved(model, plan);
 }
 
@@ -58,24 +60,27 @@ bool hides_nothing(std::uint64_t first_seed, int count, std::ostream& out) {
 
 }  // namespace
 
-Comparison member(Kind kind, std::uint64_t seed) {
+Comparison member(Kind kind, std::uint64_t seed, Gradients gradients) {
   Random random(3 * seed + static_cast<int>(kind));
   if (kind == Kind::unstable) return unstable_run(random);
-  return kind == Kind::open ? open_run(random) : conservative_run(random);
+  return kind == Kind::open ? open_run(random, gradients) : conservative_run(random, gradients);
 }
 
-bool keeps_bounds(Kind kind, std::uint64_t first_seed, int count, std::ostream& out) {
+bool keeps_bounds(Kind kind, std::uint64_t first_seed, int count, std::ostream& out,
+                  Gradients gradients) {
   if (kind == Kind::unstable) return hides_nothing(first_seed, count, out);
   int failed = 0;
   int far = 0;
   int drifting = 0;
   double worst_drift = 0;
+  double held_shares = 0;
   State ratios;
   for (std::uint64_t seed = first_seed; seed < first_seed + count; ++seed) {
-    const Comparison c = member(kind, seed);
+    const Comparison c = member(kind, seed, gradients);
     const double drift = kind == Kind::open ? 0 : c.drift;
     const bool is_near = c.ratio <= kNearPlain;
-    const bool is_held = drift < kHeld;
+    const bool is_held =
+        drift < kHeld || (gradients == Gradients::withheld && drift <= 2 * c.plain_drift);
     if (c.corrected.flag < 0 || !is_near || !is_held) {
       out << "seed " << seed << ": " << describe(c) << '\n';
     }
@@ -85,6 +90,7 @@ bool keeps_bounds(Kind kind, std::uint64_t first_seed, int count, std::ostream& 
     }
     far += is_near ? 0 : 1;
     drifting += is_held ? 0 : 1;
+    held_shares += c.held_share;
     worst_drift = worse(worst_drift, drift);
     ratios.push_back(std::isnan(c.ratio) ? HUGE_VAL : c.ratio);
   }
@@ -94,7 +100,10 @@ bool keeps_bounds(Kind kind, std::uint64_t first_seed, int count, std::ostream& 
     out << ", " << far << " (" << 100.0 * far / count << "%) over " << kNearPlain
         << " times plain, worst " << ratios.back() << ", median " << ratios[ratios.size() / 2];
   }
-  if (kind == Kind::conservative) out << ", " << drifting << " drift, worst " << worst_drift;
+  if (kind == Kind::conservative) {
+    out << ", " << drifting << " drift, worst " << worst_drift << ", held in "
+        << 100 * held_shares / count << "% of the steps";
+  }
   out << '\n';
   return failed == 0 && drifting == 0 && far <= (count + 199) / 200 && ratios.back() <= kWorstRatio;
 }
