@@ -11,6 +11,6 @@ echo "ok: a library that was $expected says so"
 
 expected="uses SUNDIALS $(version_in "$3") .* another SUNDIALS, $(version_in "$2")"
 status=0
-said=$("$1/bin/rfrk-run" "$4/bin/oscillator" 2>&1) || status=$?
+said=$("$1/bin/rfrk-run" "$4/bin/plain_oscillator" 2>&1) || status=$?
 [[ $status == 125 && $said =~ $expected ]] || { echo "FAILED: status $status, \"$said\"" && exit 1; }
 echo "ok: its rfrk-run refuses a program on SUNDIALS $(version_in "$3")"
