@@ -147,7 +147,8 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
     balance.lagging = step.h * state.ledger[i].drift;
     state.ledger.aim(i, balance, balance.held);
   }
-  if (settings_.pins_any() && !state.rates[0].history.empty()) check_pinned(settings_, report_, state);
+  if (settings_.pins_any() && !state.rates[0].history.empty())
+    check_pinned(settings_, report_, state);
   if (!settings_.ignores() && is_due(state.course.age, kCheckPeriod)) {
     quantity_->check(report_);
   }
@@ -173,7 +174,8 @@ bool Correction::choose(const Directions& directions, const Assessor& assessor, 
       report_.obstacle = Obstacle::too_long;
       continue;
     }
-    const bool is_loan = way == Way::gradients && !facts.along_gradients && linear_.empty() && !settings_.projects();
+    const bool is_loan =
+        way == Way::gradients && !facts.along_gradients && linear_.empty() && !settings_.projects();
     report_.way = way;
     report_.action = is_loan && found->length > 0               ? Action::borrowed
                      : facts.has_weights && way != Way::weights ? Action::redirected

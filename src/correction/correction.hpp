@@ -120,7 +120,9 @@ class Correction {
   }
 
   /// Whether the correction relies on the stage states being those of the table.
-  [[nodiscard]] bool trusts_stages() const { return settings_.corrects() && !settings_.ignores() && !settings_.pinned(); }
+  [[nodiscard]] bool trusts_stages() const {
+    return settings_.corrects() && !settings_.ignores() && !settings_.pinned();
+  }
 
  private:
   void adopt(Settings next);

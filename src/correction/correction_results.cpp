@@ -64,7 +64,8 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
   const State& state = *kept_;
   const real h = state.last_step;
   // Before the first step since a start, there is nothing to interpolate.
-  if (h == 0 || !(state.ledger.started() || !settings_.targets.empty() || settings_.projects())) return;
+  if (h == 0 || !(state.ledger.started() || !settings_.targets.empty() || settings_.projects()))
+    return;
   if (id_of(y) != space_.traits().id || !space_.fits_everywhere(y, y)) {
     fail(ARK_ILL_INPUT, "the output has another length or type than the state");
   }
@@ -78,7 +79,8 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
   bool holds = false;
   for (int i = 0; i < state.ledger.size(); ++i) holds = holds || state.holds(i, settings_);
   holds = holds && (state.ledger.started() || !settings_.targets.empty());
-  const Action action = holds ? outputs().move(t, y, ends_.get(), slopes, count, state, user_data) : Action::idle;
+  const Action action =
+      holds ? outputs().move(t, y, ends_.get(), slopes, count, state, user_data) : Action::idle;
   if (settings_.projects()) {
     space_.prepare(y);
     project_result(space_, settings_, t, y, user_data);

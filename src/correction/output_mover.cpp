@@ -112,7 +112,8 @@ Action OutputMover::move(real t, N_Vector y, StepEnds* ends, const N_Vector* slo
     span(y, slopes, count, nullptr, step_.h);
   } else if (const Increments* increments = ends->increments()) {
     const Increments::Row& row = increments->kept();
-    span(y, row.vectors.data(), increments->is_full(row) || settings_.lacks_gradient ? row.count : 0, row.noise.data(), 1);
+    span(y, row.vectors.data(),
+         increments->is_full(row) || settings_.lacks_gradient ? row.count : 0, row.noise.data(), 1);
   } else if (Trail& trail = ends->trail(); trail.has_before() && settings_.functionals.empty()) {
     // A linear interpolant spans no plane with the step's ends, so the bend comes first.
     if (N_Vector bend = in_span ? trail.bend() : nullptr) {
@@ -127,7 +128,8 @@ Action OutputMover::move(real t, N_Vector y, StepEnds* ends, const N_Vector* slo
   const bool has_span = in_span && directions_.count > 0;
   if (has_span && reaches(y, Way::span, state)) return Action::corrected;
   if (!reaches(y, Way::gradients, state)) return Action::skipped;
-  return has_span && linear_.empty() && !settings_.projects() ? Action::borrowed : Action::corrected;
+  return has_span && linear_.empty() && !settings_.projects() ? Action::borrowed
+                                                              : Action::corrected;
 }
 
 }  // namespace rfrk::detail

@@ -12,7 +12,7 @@ struct Functional {
   RFRKFunctionalFn value;
   RFRKGradientFn gradient;
   std::optional<void*> data = std::nullopt;  ///< in place of the user's data
-  bool may_change = false;  ///< it is an entropy
+  bool may_change = false;                   ///< it is an entropy
 };
 
 /// What a front end shows the correction of a step.
@@ -39,7 +39,7 @@ struct Settings {
   std::vector<real> multipliers;
   std::vector<Functional> functionals;
   bool entropy = false;  ///< the one functional is RFRKSetEntropyFn's
-  int invariants = 0;  ///< among the functionals
+  int invariants = 0;    ///< among the functionals
   bool lacks_gradient = false;
   bool conservative = false;
   bool expects_change = false;  ///< the application has said that the problem is not
@@ -82,7 +82,9 @@ struct Settings {
   [[nodiscard]] bool projects() const { return projection != nullptr && corrects(); }
 
   /// Whether no quantity is measured: a projection alone takes the energy's place.
-  [[nodiscard]] bool ignores() const { return method == RFRK_NONE || (projects() && functionals.empty()); }
+  [[nodiscard]] bool ignores() const {
+    return method == RFRK_NONE || (projects() && functionals.empty());
+  }
 
   /// The number of invariants, and of the entropies that mix with them.
   [[nodiscard]] int added() const { return entropy ? 0 : static_cast<int>(functionals.size()); }
@@ -95,11 +97,15 @@ struct Settings {
   [[nodiscard]] bool pinned(int i) const {
     return conservative || (!functionals.empty() && !functionals[i].may_change);
   }
-  [[nodiscard]] bool pinned() const { return conservative || (invariants > 0 && invariants == added()); }
+  [[nodiscard]] bool pinned() const {
+    return conservative || (invariants > 0 && invariants == added());
+  }
   [[nodiscard]] bool pins_any() const { return conservative || invariants > 0; }
 
   /// Whether derivatives are taken from the values: those of a projected state have no gradient.
-  [[nodiscard]] bool differences() const { return lacks_gradient || (projects() && !functionals.empty()); }
+  [[nodiscard]] bool differences() const {
+    return lacks_gradient || (projects() && !functionals.empty());
+  }
 
   /// Whether a step from stages has the paper's move.
   [[nodiscard]] bool has_weights() const { return !ends_only() && added() == 0 && !differences(); }

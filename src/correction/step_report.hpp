@@ -42,12 +42,12 @@ enum class Obstacle {
 struct Balance {
   // ---- Measured at the step's uncorrected end ----
   real value = 0;
-  real noise = 0;     ///< the value's rounding error
-  real gradient = 0;  ///< its length
+  real noise = 0;       ///< the value's rounding error
+  real gradient = 0;    ///< its length
   real resolution = 0;  ///< of its physics, where that is taken from differences
-  real tangent = 0;   ///< the gradient's product with the step
-  real lagging = 0;   ///< and that of the gradient at the start with Directions::earlier
-  Chord chord;        ///< unless the defect is noise
+  real tangent = 0;     ///< the gradient's product with the step
+  real lagging = 0;     ///< and that of the gradient at the start with Directions::earlier
+  Chord chord;          ///< unless the defect is noise
 
   // ---- The target ----
   real physics = 0;      ///< what the problem added
@@ -94,7 +94,8 @@ struct Balance {
     }
     excess += waived.value_or(0);
     left += waived.value_or(0);
-    const bool unowed = std::exchange(waived, std::nullopt) || action == Action::left_alone || action == Action::observed;
+    const bool unowed = std::exchange(waived, std::nullopt) || action == Action::left_alone ||
+                        action == Action::observed;
     carries = from_ends ? !unowed || (carries && !(held && action == Action::observed)) : !unowed;
     // What is within the doubt in the physics is better counted to that.
     if (!carries && from_ends && !held && std::abs(left) <= uncertainty) defect -= left;
@@ -129,9 +130,9 @@ struct StepFacts {
   bool turned = false;
   bool strained = false;  ///< the step counts as one of a growing mode
   real visibility = 0;
-  real sight = 0;  ///< proportional to that, for telling whether it is steady
+  real sight = 0;      ///< proportional to that, for telling whether it is steady
   bool waits = false;  ///< without a gradient, no move is safe
-  real step = 0;  ///< as Directions has these two
+  real step = 0;       ///< as Directions has these two
   real turn = 0;
   real radius = 0;  ///< of the level set within the span, where the step has turned
 

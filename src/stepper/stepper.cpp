@@ -194,7 +194,8 @@ const StepReport& Stepper::compute(real h, bool is_last) {
 void Stepper::commit(real end) {
   correction().judge(false);
   // In place saves a memory stream, but only where nothing can fail any more.
-  const bool in_place = space().tuned() && !has_postprocess() && !correction().has_functionals() && !correction().settings().projects();
+  const bool in_place = space().tuned() && !has_postprocess() && !correction().has_functionals() &&
+                        !correction().settings().projects();
   correction().write(in_place ? state() : stage_.get());
   const bool postprocesses = has_postprocess();
   if (!in_place) {

@@ -30,7 +30,8 @@ Traits traits_of(N_Vector v) {
   traits.distributed = traits.reduces =
       lead != nullptr && (has_communicator(lead) || Reduction().attempt(v, &one, 1) == 0);
   traits.root = lead == nullptr || is_root(lead);
-  traits.folds = v->ops->nvabs != nullptr && v->ops->nvaddconst != nullptr && v->ops->nvmaxnorm != nullptr;
+  traits.folds =
+      v->ops->nvabs != nullptr && v->ops->nvaddconst != nullptr && v->ops->nvmaxnorm != nullptr;
   traits.overrides = overrides_in(v);
 
   const auto layout = [&](Layout::Overrides overrides) {

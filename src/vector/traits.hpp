@@ -11,7 +11,7 @@ struct Traits {
   bool reduces = false;      ///< It has a communicator or a reduction, or one of its parts has.
   bool distributed = false;  ///< That, or the application has given a sum over its ranks.
   bool root = true;
-  bool folds = false;  ///< It has N_VAbs, N_VAddConst and N_VMaxNorm.
+  bool folds = false;   ///< It has N_VAbs, N_VAddConst and N_VMaxNorm.
   DotOp dot = nullptr;  ///< The vector's N_VDotProd, if it has one that works.
   int overrides = 0;    ///< as overrides_in() counts them
   Layout own;

@@ -37,7 +37,8 @@ void Assessor::judge_each() {
   facts_.known = facts_.held = false;
   for (Balance& balance : report_.balances) {
     const real gross = balance.gains + balance.losses;
-    const bool held = balance.held || (!from_ends_ && !is_physics(gross, balance.defect, balance.noise));
+    const bool held =
+        balance.held || (!from_ends_ && !is_physics(gross, balance.defect, balance.noise));
     const real visible = report_.visibility * balance.gradient;
     const bool known = held || (from_ends_ ? is_known(balance.excess, balance.uncertainty)
                                            : gross <= kStrongPhysics * visible * directions_.step);
@@ -89,8 +90,8 @@ void check_pinned(const Settings& settings, StepReport& report, State& state) {
     const real scatter = 2 * std::min(balance.gains, balance.losses);
     account.doubt =
         std::max(account.doubt, state.rates.empty() ? scatter : state.rates[i].sensitivity);
-    state.leaked =
-        state.leaked || is_leak(balance.physics, account.doubt, state.course.age, balance.noise + balance.resolution / kNoise);
+    state.leaked = state.leaked || is_leak(balance.physics, account.doubt, state.course.age,
+                                           balance.noise + balance.resolution / kNoise);
     const real total = account.budget.physics + balance.physics;
     if (state.leaking() && std::abs(total) > kZeroCosine / kEps * balance.noise) {
       report.finding = {Finding::Kind::cancelled, i, total, account.held};

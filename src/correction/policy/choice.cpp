@@ -24,10 +24,10 @@ Plan plan_for(const Facts& facts) {
   };
   const bool repays = facts.owes && facts.seen && facts.known;
   const bool as_paper = facts.has_weights && !facts.suspect;
-  plan.otherwise = !facts.known  ? Action::left_alone
+  plan.otherwise = !facts.known                                    ? Action::left_alone
                    : facts.noisy || (facts.held && facts.may_wait) ? Action::idle
-                   : facts.held  ? Action::skipped
-                                 : Action::left_alone;
+                   : facts.held                                    ? Action::skipped
+                                                                   : Action::left_alone;
   if (!facts.known) return plan;
   add(repays, Way::repaying);
   add(as_paper, Way::weights);

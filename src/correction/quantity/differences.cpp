@@ -32,7 +32,8 @@ Differences::Differences(Space& space, Callbacks& callbacks, int most_directions
       mean_(packed_size(callbacks.count())) {}
 
 real Differences::distance_for(const Directions& directions) {
-  return kCertainty * half_precision() * std::max(length_of(directions.state_square()), directions.step);
+  return kCertainty * half_precision() *
+         std::max(length_of(directions.state_square()), directions.step);
 }
 
 /// Forward, or else at the edge of the domain backward.
@@ -66,7 +67,8 @@ bool Differences::along(N_Vector y, const real* values, const Directions& direct
   rank_ = 0;
   for (int q = 0; q < (in_plane ? 2 : n); ++q) {
     for (int j = 0; j < n; ++j) {
-      unit_[j] = in_plane ? basis_[q][0] * d.increment[j] + basis_[q][1] * d.earlier[j] : basis_[q][j];
+      unit_[j] =
+          in_plane ? basis_[q][0] * d.increment[j] + basis_[q][1] * d.earlier[j] : basis_[q][j];
     }
     const Terms unit(1, unit_.data(), d.vectors, n);
     if (unit.size() == 0) continue;
@@ -136,7 +138,8 @@ void Differences::estimate_gram(N_Vector y, const real* values, real distance, N
     scaled_probe_ = OwnedVector();
     age_ = 0;
   }
-  if (space_.has_scales() && scaled_probe_.get() == nullptr) scaled_probe_ = space_.backend().create(y);
+  if (space_.has_scales() && scaled_probe_.get() == nullptr)
+    scaled_probe_ = space_.backend().create(y);
   const bool fresh = age_ == 0;
   if (age_++ % kRatePeriod == 0) {
     // The state's digits are the seed, so a run repeats itself on any number of ranks.

@@ -28,7 +28,8 @@ void Functionals::enter(const Step& step, N_Vector y, void* user_data) {
   step_ = &step;
   callbacks_.enter(step.t, step.h, user_data);
   const auto size = static_cast<int>(vectors_.size());
-  space_.prepare(y, kGradients + (settings_.lacks_gradient ? 0 : count()), std::min(size, kMaxStages) + 1,
+  space_.prepare(y, kGradients + (settings_.lacks_gradient ? 0 : count()),
+                 std::min(size, kMaxStages) + 1,
                  std::max(static_cast<int>(products_.size()), packed_size(most_directions_ + 1)));
 }
 
@@ -91,11 +92,13 @@ bool Functionals::take_differences(N_Vector y, const real* values) {
   const auto entries = static_cast<real>(std::max<sunindextype>(space_.entries(), 1));
   for (int i = 0; i < count(); ++i) {
     real seen = 0;
-    for (int q = 0; q < d.count; ++q) seen = std::hypot(seen, dot(span_[q], derivatives(i), d.count));
+    for (int q = 0; q < d.count; ++q)
+      seen = std::hypot(seen, dot(span_[q], derivatives(i), d.count));
     real& square = gram_[packed(i, i)];
     square = std::max(square, seen * seen);
     noise_[i] = half_precision() * length_of(square);
-    search_.noise()[i].set(values[i], square, square * std::abs(d.state_square()) / entries, space_.entries());
+    search_.noise()[i].set(values[i], square, square * std::abs(d.state_square()) / entries,
+                           space_.entries());
   }
   return true;
 }
@@ -209,7 +212,7 @@ void Functionals::check(StepReport& report) {
   const int n = directions_->count;
   const real distance = directions_->step / kBeyondDoubt;
   if (settings_.differences() || !defined_ || !(distance > 0)) return;
-  if ( !rates(y_, y_, Alarms(), along_state_.data())) return;
+  if (!rates(y_, y_, Alarms(), along_state_.data())) return;
   for (int i = 0; i < count(); ++i) {
     const Balance& balance = report.balances[i];
     for (const bool own : {true, false}) {

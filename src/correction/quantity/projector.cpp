@@ -20,7 +20,8 @@ void project_result(Space& space, const Settings& settings, real t, N_Vector y, 
   project(settings, t, y, user_data, alarms);
   real square = 0;
   space.backend().dots(y, &y, 1, &square);
-  alarms.set(Alarm::projection_failed, space.on_any_rank(y, alarms.any() || !std::isfinite(square)));
+  alarms.set(Alarm::projection_failed,
+             space.on_any_rank(y, alarms.any() || !std::isfinite(square)));
   raise_projection(alarms, t);
 }
 

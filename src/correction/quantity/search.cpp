@@ -63,7 +63,8 @@ void Search::update_by_secant() {
   for (int i = 0; i < count() && square > 0; ++i) {
     real* row = &derivatives_[std::size_t{1} * i * n];
     const real miss = (at_.values[i] - trial_.values[i]) - dot(row, x_step_.data(), n);
-    for (int q = 0; q < n; ++q) row[q] += miss / square * gram_product(task_.gram, q, x_step_.data(), n);
+    for (int q = 0; q < n; ++q)
+      row[q] += miss / square * gram_product(task_.gram, q, x_step_.data(), n);
   }
   set_derivatives(derivatives_.data(), n);
 }
@@ -139,7 +140,8 @@ bool Search::try_step(int& trials_left) {
 
 bool Search::solve(const real* derivatives, int stride, int trials) {
   for (int i = 0; i < count() && task_.by_secants; ++i) {
-    std::copy_n(derivatives + i * stride, task_.count, &derivatives_[std::size_t{1} * i * task_.count]);
+    std::copy_n(derivatives + i * stride, task_.count,
+                &derivatives_[std::size_t{1} * i * task_.count]);
   }
   set_derivatives(derivatives, stride);
   set_residual(at_);

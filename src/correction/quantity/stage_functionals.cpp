@@ -60,7 +60,9 @@ bool StageFunctionals::measure_physics(const Step& step, StepReport& report) {
     }
   }
   // Differences of values are sums over all ranks already.
-  if (!settings_.differences() && !callbacks_.share(step.vectors[0], alarms, rates_.data(), count() * s)) return false;
+  if (!settings_.differences() &&
+      !callbacks_.share(step.vectors[0], alarms, rates_.data(), count() * s))
+    return false;
   for (int i = 0; i < count(); ++i) {
     Balance& balance = report.balances[i];
     balance.physics = step.h * dot(scheme_.b(), rates_of(i), s);
@@ -70,7 +72,8 @@ bool StageFunctionals::measure_physics(const Step& step, StepReport& report) {
       (change > 0 ? balance.gains : balance.losses) += std::abs(scheme_.b()[j] * change);
     }
   }
-  if (settings_.has_weights() && !settings_.pinned()) physics_slope_ = dot(scheme_.k(), rates_of(0), s);
+  if (settings_.has_weights() && !settings_.pinned())
+    physics_slope_ = dot(scheme_.k(), rates_of(0), s);
   return true;
 }
 
@@ -151,7 +154,8 @@ const Directions* StageFunctionals::strike(const Step& step, void* user_data, bo
       balance.physics = std::isnan(balance.value) ? 0 : balance.value - state.ledger[i].value;
     const real gross = balance.gains + balance.losses;
     const real change = balance.value - state.ledger[i].value;
-    if (known && settings_.differences() && !is_physics(gross, change, balance.resolution / kRoundOff)) {
+    if (known && settings_.differences() &&
+        !is_physics(gross, change, balance.resolution / kRoundOff)) {
       balance.physics = balance.gains = balance.losses = 0;
     }
     state.ledger.aim(i, balance, balance.held = settings_.pinned(i));

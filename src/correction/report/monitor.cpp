@@ -129,7 +129,7 @@ void Monitor::warn_of_finding(const StepReport& report) {
                        "total; to let it change, %s",
                        name.data(), t, shown(first), shown(second),
                        !settings_.conservative ? "give it to RFRKAddEntropy instead"
-                                                  : "call RFRKSetConservative(rf, 0)");
+                                               : "call RFRKSetConservative(rf, 0)");
     case Finding::Kind::gradient:
       // With a wrong gradient, the measured physics is wrong too.
       warned_ |= 1U << kNotConserved;
@@ -222,7 +222,8 @@ void Monitor::judge(const StepReport& report, State& state) {
     ++statistics.skipped;
     statistics.most_in_a_row = std::max(statistics.most_in_a_row, runs.skipped);
   }
-  const bool unheld = left_alone || state.course.unfollowable || sizeable || state.course.followed > 0;
+  const bool unheld =
+      left_alone || state.course.unfollowable || sizeable || state.course.followed > 0;
   if (unheld && !has_warned(kNotConserved) && settings_.corrects() && !settings_.expects_change &&
       settings_.rate == nullptr && (sizeable || !settings_.pinned())) {
     warn_of_physics(report, state);

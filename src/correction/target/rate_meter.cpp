@@ -52,7 +52,8 @@ bool RateMeter::rates_at(const Task& task, real t, N_Vector y, N_Vector slope, R
 bool RateMeter::shows_physics(const Task& task, std::size_t i, real rate, real change,
                               real share) const {
   const Balance& balance = task.report.balances[i];
-  return is_rate(task.step.h * rate, change, balance.gradient * task.report.step, balance.noise + balance.resolution / kRoundOff,
+  return is_rate(task.step.h * rate, change, balance.gradient * task.report.step,
+                 balance.noise + balance.resolution / kRoundOff,
                  settings_.rate != nullptr ? 0 : share);
 }
 
@@ -63,8 +64,8 @@ bool RateMeter::note_rates(const Task& task, const Rates& rates, real share) con
   for (std::size_t i = 0; i < rates.size(); ++i) {
     RateRecord& record = state.rates[i];
     // A pinned quantity is followed only for as long as it takes to tell a leak.
-    const bool renews =
-        record.followed == 0 || !settings_.pinned(static_cast<int>(i)) || state.leaked || state.leaking();
+    const bool renews = record.followed == 0 || !settings_.pinned(static_cast<int>(i)) ||
+                        state.leaked || state.leaking();
     if (renews && shows_physics(task, i, rates[i], record.recent, share)) {
       record.followed = kZeroRates;
     } else if (record.followed > 0) {
@@ -94,7 +95,9 @@ void RateMeter::check_given_rate(const Task& task, real given, real measured) co
   const real h = task.step.h;
   const real size =
       std::max(std::abs(change_of(task.state, task.report, 0)), std::abs(h * measured));
-  if (!is_physics(h * (given - measured), size, kNoise * task.report.balances[0].noise + task.report.balances[0].resolution)) return;
+  if (!is_physics(h * (given - measured), size,
+                  kNoise * task.report.balances[0].noise + task.report.balances[0].resolution))
+    return;
   task.report.finding = {Finding::Kind::rate, 0, given, measured};
 }
 
@@ -177,7 +180,8 @@ bool RateMeter::integrate(const Task& task) {
     if (record.followed == 0) continue;
     Balance& balance = report.balances[i];
     balance.physics = estimate.physics;
-    balance.uncertainty = estimate.uncertainty + record.sensitivity + (settings_.rate == nullptr ? balance.resolution : 0);
+    balance.uncertainty = estimate.uncertainty + record.sensitivity +
+                          (settings_.rate == nullptr ? balance.resolution : 0);
     balance.carries = estimate.provisional;
   }
   return true;
@@ -263,7 +267,8 @@ void RateMeter::measure(const Step& step, const Space::Ends& ends, Quantity& qua
   report.measured = state.course.measurable && !settings_.ignores();
   for (int i = 0; i < state.ledger.size(); ++i) {
     Balance& balance = report.balances[i];
-    balance.held = settings_.pinned(i) || (state.rates[i].followed == 0 && !state.course.unfollowable);
+    balance.held =
+        settings_.pinned(i) || (state.rates[i].followed == 0 && !state.course.unfollowable);
     balance.carries = balance.carries || balance.held;
   }
 }
