@@ -14,10 +14,12 @@ if(RFRK_WITH_FORTRAN)
   endif()
 endif()
 
-# For rfrk-run, so it does not link rfrk.
-add_executable(oscillator oscillator.c)
-target_link_libraries(oscillator PRIVATE ${RFRK_PUBLIC_LIBRARIES})
-set_target_properties(oscillator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# For rfrk-run, so it does not link rfrk. One of the paper's drivers is bin/oscillator, so this one
+# is examples/bin/oscillator.
+add_executable(plain_oscillator oscillator.c)
+target_link_libraries(plain_oscillator PRIVATE ${RFRK_PUBLIC_LIBRARIES})
+set_target_properties(plain_oscillator PROPERTIES OUTPUT_NAME oscillator
+                      RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/bin)
 
 # Each of these exits with 1 unless its run conserves.
 rfrk_add_program(wave_demo wave_demo.cpp)
