@@ -325,8 +325,9 @@ class Examples(Case):
                            "".join((ROOT / page).read_text(encoding="utf-8")
                                    for page in ("README.md", "docs/run.md")), re.M)
         self.assertGreaterEqual(len(shown), 2)
+        (self.folder / "oscillator").symlink_to(BUILD / "bin/plain_oscillator")
         for arguments, output in shown:
-            done = run(RUN, *arguments.split(), cwd=BUILD / "bin")
+            done = run(RUN, *arguments.split(), cwd=self.folder)
             self.assertEqual(done.stdout + done.stderr, output)
 
     def test_a_program_with_an_rfrk_of_its_own_is_left_alone(self):
