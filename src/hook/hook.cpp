@@ -108,6 +108,7 @@ int Hook::on_result(real t, N_Vector y, void* user_data) noexcept try {
 int Hook::on_acceptance(real t, N_Vector y, void* user_data) noexcept try {
   const Busy busy(*this, Activity::stepping);
   ++calls_;
+  log().set_context(y->sunctx);
   user_data_ = user_data;
   const long adaptations = host_.adaptations();
   adaptive_ = std::exchange(adaptations_, adaptations) != adaptations;

@@ -72,7 +72,7 @@ bool StepHook::fetch(const Step& step, N_Vector y, N_Vector start) {
 }
 
 int StepHook::slope(real t, N_Vector y, N_Vector f) {
-  if (!asks_arkode_) return Hook::slope(t, y, f);
+  if (!asks_arkode_ || Hook::has_slope()) return Hook::slope(t, y, f);
   // If the right-hand side is at fault, ARKODE will meet that in the next step.
   return whole_slope_.evaluate(host(), t, y, f) ? 0 : 1;
 }
@@ -141,7 +141,8 @@ bool StepHook::postprocess_changes(real t, N_Vector y, void* user_data) {
 
 /// Post-processes the corrected state, and has the next step's first slope follow it.
 void StepHook::finish_state(real t, N_Vector y, void* user_data, bool moved) {
-  const bool reused = first_slope_.is_reused(host(), !advanced());
+  const bool observes = correction().settings().method == RFRK_OBSERVE;
+  const bool reused = !observes && first_slope_.is_reused(host(), !advanced());
   bool jumped = false;
   if (has_postprocess()) {
     if (reused) {
@@ -167,7 +168,10 @@ void StepHook::accept(real t, N_Vector y, void* user_data) {
   check_inner(step, t);
   correction().judge(step.adaptive);
   finish_state(t, y, user_data, moved);
-  if (correction().settings().corrects() || has_postprocess()) inner_.hand_over(t, y, false);
+  const bool acts = correction().settings().method != RFRK_OBSERVE;
+  if (acts && (correction().settings().corrects() || has_postprocess())) {
+    inner_.hand_over(t, y, false);
+  }
   correction().commit(t);
 }
 

@@ -66,10 +66,11 @@ void Space::set_weights(N_Vector weights) {
   divisors_ = std::move(divisors);
   choose_path();
   weights_fit_ = weights == nullptr || fits_everywhere(weights, weights);
-  if (weights == nullptr || weights->ops->nvmin == nullptr || weights->ops->nvmaxnorm == nullptr)
-    return;
-  hides_entries_ =
-      misfits_anywhere(weights, N_VMin(weights) < half_precision() * N_VMaxNorm(weights));
+  if (weights == nullptr || weights->ops->nvmaxnorm == nullptr) return;
+  const OwnedVector inverse = OwnedVector::clone(weights);
+  N_VInv(weights, inverse.get());
+  const real spread = N_VMaxNorm(weights) * N_VMaxNorm(inverse.get());
+  hides_entries_ = misfits_anywhere(weights, spread * half_precision() > 1);
 }
 
 void Space::set_callback(RFRKDotProdFn callback, void* data) {
