@@ -22,6 +22,8 @@ Study study_of(const std::string& name, problems::DrivenProblem& problem, Quanti
   study.times(0, 0, 10, 0.1).halvings = 5;
   study.exact = [&problem](real t, real* u) { problem.exact(t, u); };
   study.error_over_run = true;
+  // The drive is meant to change the energy, so that needs no warning.
+  study.hold = [](RFRK rf) { problems::check(RFRKSetConservative(rf, 0)); };
   return study;
 }
 

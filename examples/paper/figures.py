@@ -196,7 +196,7 @@ def draw_long_and_driven(results: Results, folder: Path) -> None:
     driven(results["driven"], folder / "16-driven.png")
     long_run(soliton.where(case="inviscid"), "The soliton with IMEX ARKStep, h = 0.1",
              folder / "17-soliton.png")
-    long_run(soliton.where(case="viscous"), "The soliton with a viscosity of 1e-4 and its rate",
+    long_run(soliton.where(case="viscous"), "The soliton with a viscosity of 1e-4",
              folder / "18-viscous-soliton.png")
     long_run(results["elements"], "A finite-element wave packet, whose energy is uᵀMu",
              folder / "19-elements.png")

@@ -1,4 +1,4 @@
-// Past the paper: the step hook on IMEX ARKStep, without and with a rate.
+// Past the paper: the step hook on IMEX ARKStep, without and with a loss.
 #include "problems/soliton.hpp"
 
 #include "long_run.hpp"

@@ -90,11 +90,33 @@ void BandedRun::attach_step_hook() {
   const RFRKDotProdFn with_mass = [](N_Vector a, N_Vector b, real* result, void* self) {
     return *result = N_VDotProd(a, run_of(self).times_mass(b)), 0;
   };
-  const RFRKRateFn rate = [](real, N_Vector y, real* result, void* self) {
-    return *result = run_of(self).problem_.rate(data(y)), 0;
-  };
   if (problem_.bands().mass) check(RFRKSetDotProdFn(rf, with_mass, this));
-  if (!problem_.is_conservative()) check(RFRKSetRateFn(rf, rate));
+  // The loss is meant, so it needs no warning.
+  if (!problem_.is_conservative()) check(RFRKSetConservative(rf, 0));
+  // From 7.2 on the hook asks ARKODE for the slope.
+  if (RFRK_HAVE_SUNSTEPPER == 0) give_whole_slope();
+}
+
+void BandedRun::give_whole_slope() {
+  if (const auto band = problem_.bands().mass) {
+    mass_factors_ = Matrix(SUNBandMatrix(problem_.size(), *band, *band, context_));
+    slope_solver_ = LinearSolver(SUNLinSol_Band(y_, mass_factors_, context_));
+    fill(mass_factors_, problem_, &BandedProblem::apply_mass);
+    check(SUNLinSolSetup(slope_solver_, mass_factors_), "SUNLinSolSetup");
+  }
+  check(RFRKSetRhsFn(hook_, [](real t, N_Vector y, N_Vector f, void* self) {
+    return run_of(self).whole_slope(t, y, f);
+  }));
+}
+
+/// u' itself: both parts of the right-hand side, and the solve with M.
+int BandedRun::whole_slope(real t, N_Vector u, N_Vector f) {
+  problem_.evaluate(t, data(u), data(f));
+  if (problem_.bands().stiff) {
+    problem_.apply_stiff(data(u), data(product_));
+    N_VLinearSum(1, f, 1, product_, f);
+  }
+  return problem_.bands().mass ? SUNLinSolSolve(slope_solver_, mass_factors_, f, f, 0) : 0;
 }
 
 void BandedRun::switch_on_relaxation() {

@@ -21,9 +21,7 @@ class BandedProblem : public Problem {
   virtual void apply_stiff(const real* /*u*/, real* /*product*/) const {}
   virtual void apply_mass(const real* /*u*/, real* /*product*/) const {}
 
-  /// How fast the problem itself changes the energy.
   [[nodiscard]] virtual bool is_conservative() const { return true; }
-  [[nodiscard]] virtual real rate(const real* /*u*/) const { return 0; }
 
   [[nodiscard]] const Bands& bands() const { return bands_; }
 
@@ -70,6 +68,8 @@ class BandedRun {
 
   void set_solvers();
   void attach_step_hook();
+  void give_whole_slope();
+  int whole_slope(real t, N_Vector u, N_Vector f);
   void switch_on_relaxation();
   void require_order() const;
 
@@ -80,8 +80,8 @@ class BandedRun {
   Setup setup_;
   Context context_;
   Vector y_, output_, product_;
-  Matrix stiff_, mass_;
-  LinearSolver stiff_solver_, mass_solver_;
+  Matrix stiff_, mass_, mass_factors_;
+  LinearSolver stiff_solver_, mass_solver_, slope_solver_;
   ArkStep ark_;
   Hook hook_;
   real t_ = 0;

@@ -62,11 +62,6 @@ class Soliton : public BandedProblem {
   }
 
   [[nodiscard]] bool is_conservative() const override { return viscosity_ == 0; }
-  [[nodiscard]] real rate(const real* u) const override {
-    double sum = 0;
-    for (Index m = 0; m < size() / 2; ++m) sum += std::norm(derivative(m, pairs(u)[m]));
-    return -2 * viscosity_ * sum;
-  }
 
  private:
   using Complex = std::complex<double>;
