@@ -76,8 +76,8 @@ typedef int (*RFRKProjectionFn)(sunrealtype t, N_Vector y, void* user_data);
  * running on its own, takes it. */
 RFRK_EXPORT int RFRKSetMethod(RFRK rf, RFRKMethod method);
 
-/* The safeguard redirects or leaves out a move that would cost accuracy. It is on by default; 0
- * gives the paper's formula in every step. A correction from step ends has no such formula. */
+/* From stages, the safeguard redirects or leaves out a move that would cost accuracy. It is on by
+ * default; 0 gives the paper's formula in every step. From step ends there is no such formula. */
 RFRK_EXPORT int RFRKSetSafeguard(RFRK rf, int enabled);
 
 /* Declares inequality constraints, so that no move changes an entry's sign. With 0, the default, a
@@ -86,7 +86,7 @@ RFRK_EXPORT int RFRKSetConstrained(RFRK rf, int enabled);
 
 /* Where the state may move. Along the slopes or increments, the default, linear invariants are
  * kept. Along the gradients any number of invariants can be held with any table, but a linear one
- * only if it is added too. */
+ * only if RFRKAddLinearInvariant names it. */
 RFRK_EXPORT int RFRKSetDirections(RFRK rf, RFRKDirections directions);
 
 /* Copies the multipliers k, one for each stage, with sum(k) = 0 and sum(k c) != 0. (0, NULL)
@@ -108,9 +108,11 @@ RFRK_EXPORT int RFRKSetWeights(RFRK rf, N_Vector weights);
  * reduction or communicator. Both get `data`. A NULL `local` restores N_VDotProd. */
 RFRK_EXPORT int RFRKSetLocalDotProdFn(RFRK rf, RFRKDotProdFn local, RFRKSumFn sum, void* data);
 
-/* Declares the problem conservative, so that round-off does not pile up: the energy or entropy is
- * pinned to its value at the last start, reset or resize. Switching it on counts as a start. A hook
- * notices a reset at the same time only if it changes the value by more than 4e-11 of it. */
+/* Without this call rfrk keeps the problem's own change of the energy or entropy, and may warn once
+ * that there is one. 0 says that it is expected, which ends the warning; a handle from RFRKCreate
+ * needs RFRKSetRhsFn or RFRKSetRateFn first. 1 pins the value to that of the last start, reset or
+ * resize, whatever the problem does, and counts as a start. A hook notices a reset at the same time
+ * only if it changes the value by more than 4e-11 of it. */
 RFRK_EXPORT int RFRKSetConservative(RFRK rf, int enabled);
 
 /* The values to hold: one for the energy or entropy, or one for each invariant. Setting them pins,
@@ -123,19 +125,23 @@ RFRK_EXPORT int RFRKSetTargets(RFRK rf, int count, const sunrealtype* values);
 RFRK_EXPORT int RFRKGetTargets(RFRK rf, int* count, sunrealtype* values);
 
 /* Moves an interpolated output of the last step onto the held values. The trajectory does not
- * change. It fails, and leaves y as it is, if no value is held. Do not Reset the integrator to a
- * root that was moved: it may lie before the root again. */
+ * change. While a measured rate is being followed, y stays as it is. The call fails with a given
+ * rate, or from stages without pinning. Do not Reset the integrator to a root that was moved: it
+ * may lie before the root again. */
 RFRK_EXPORT int RFRKCorrectOutput(RFRK rf, sunrealtype t, N_Vector y);
 
 /* For RFRKAttach and RFRKCreate: the energy or entropy follows this rate, in place of a measured
- * one. It is called once or twice a step. NULL removes it. */
+ * one. It is called once or twice a step, and checked against the slope where there is one. NULL
+ * removes it. */
 RFRK_EXPORT int RFRKSetRateFn(RFRK rf, RFRKRateFn rate);
 
-/* The whole right-hand side, where ARKODE cannot be asked for it: RFRKCreate, and SUNDIALS before
- * 7.2. rfrk then measures the problem's own rate. NULL removes it. */
+/* For RFRKAttach and RFRKCreate: f gives the whole of y', with all its parts and after any solve
+ * with a mass matrix. rfrk measures the problem's own rate with it where ARKODE cannot be asked: in
+ * RFRKCreate, for SPRKStep, and before SUNDIALS 7.2. NULL removes it. */
 RFRK_EXPORT int RFRKSetRhsFn(RFRK rf, ARKRhsFn f);
 
-/* N_VDotProd(w, y) is constant, so a move along the gradients keeps it. w is copied. */
+/* Declares N_VDotProd(w, y) constant, so that a move along the gradients keeps it too. w is copied;
+ * add it again after a resize. */
 RFRK_EXPORT int RFRKAddLinearInvariant(RFRK rf, N_Vector w);
 
 /* How many steps in a row may go without a correction. The default is 10; 0 makes the first one
@@ -191,14 +197,15 @@ RFRK_EXPORT int RFRKGetLastEpsilon(RFRK rf, sunrealtype* epsilon);
 /* The number of steps that had no correction and kept the table's own weights. */
 RFRK_EXPORT int RFRKGetNumSkippedSteps(RFRK rf, long* count);
 
-/* The numbers of steps whose move the safeguard redirected or left out. Either may be NULL. */
+/* The numbers of steps whose move the safeguard redirected, and of those left alone since their
+ * defect could not be told from the problem's own change. Either may be NULL. */
 RFRK_EXPORT int RFRKGetNumGuardedSteps(RFRK rf, long* redirected, long* left_alone);
 
 /* Since the attach or the last ReInit, in the units of quantity `index`: what the problem itself
  * added, what the integrator added, and how much of that rfrk took back. Their balance, physics +
  * defect - removed, is the change of the value, but for the application's own changes. Any output
  * may be NULL. Where the physics cannot be measured, it and the defect are NaN, and the flag is
- * ARK_WARNING. */
+ * ARK_WARNING. On RFRKStep the call is collective. */
 RFRK_EXPORT int RFRKGetBudget(RFRK rf, int index, sunrealtype* physics, sunrealtype* defect,
                               sunrealtype* removed);
 
@@ -212,7 +219,8 @@ RFRK_EXPORT int RFRKGetLastFailure(RFRK rf, int* flag, const char** message);
 /* The message of the calling thread's latest failure, also of a call that had no valid handle. */
 RFRK_EXPORT const char* RFRKGetLastMessage(void);
 
-/* Prints the correction's statistics as a table or as one line of name,value pairs. */
+/* Prints the correction's statistics and budget as a table or as one line of name,value pairs. One
+ * rank may call it alone, so on several ranks RFRKStep's budget may lag by up to 7 steps. */
 RFRK_EXPORT int RFRKPrintAllStats(RFRK rf, FILE* out, SUNOutputFormat format);
 
 /* Loads RFRK_SSP_2_2, RFRK_SSP_3_3, RFRK_RK_4_4, RFRK_BS_8_5, RFRK_SSP_10_4 or one of ARKODE's
@@ -225,9 +233,10 @@ RFRK_EXPORT ARKodeButcherTable RFRKLoadTable(const char* name);
  * post-processing function. From SUNDIALS 7.7 on the step hook takes that of ARKodeSetPostStepFn
  * instead, and the stage hook both. */
 
-/* The step hook, for any ARKODE integrator that no other one drives. After each step it restores
- * the energy, so a problem that is not conservative needs RFRKSetRateFn. (t0, y0) is where the
- * integrator stands; y0 may be NULL. */
+/* The step hook, for any ARKODE integrator; of nested ones, take the outermost. It measures the
+ * problem's own change of the energy, and after each step takes back the integrator's. Before
+ * SUNDIALS 7.2 and for SPRKStep, a problem that is not conservative needs RFRKSetRhsFn. (t0, y0) is
+ * where the integrator stands; y0 may be NULL. */
 RFRK_EXPORT int RFRKAttach(void* arkode_mem, sunrealtype t0, N_Vector y0, RFRK* rf);
 
 /* Has the step hook reset inner_mem, an ARKODE integrator or RFRKStep, to each corrected state. A
@@ -235,8 +244,8 @@ RFRK_EXPORT int RFRKAttach(void* arkode_mem, sunrealtype t0, N_Vector y0, RFRK* 
  * adds one; NULL says that none keeps a copy of the state. */
 RFRK_EXPORT int RFRKSetInnerIntegrator(RFRK rf, void* inner_mem);
 
-/* The stage hook, which tells the problem's own change of the energy from the table's. It starts
- * the integrator anew from (t0, y0). An ARKStep must be explicit and have no mass matrix. */
+/* The stage hook, which applies the paper's formula to the table's stages. It starts the integrator
+ * anew from (t0, y0). An ARKStep must be explicit and have no mass matrix. */
 RFRK_EXPORT int RFRKAttachERKStep(void* arkode_mem, ARKRhsFn f, sunrealtype t0, N_Vector y0,
                                   RFRK* rf);
 RFRK_EXPORT int RFRKAttachARKStep(void* arkode_mem, ARKRhsFn fe, sunrealtype t0, N_Vector y0,
@@ -271,7 +280,8 @@ RFRK_EXPORT void RFRKFree(RFRK* rf);
 
 /* Makes a correction that starts from (t0, y0). Its callbacks get RFRKSetCallbackData's pointer.
  * RFRKReInit(rf, NULL, t, y) starts anew, as is needed after the caller has changed the state or
- * its size. Free it with RFRKFree. */
+ * its size. Without RFRKSetRhsFn or RFRKSetRateFn it cancels a weak real loss too. Free it with
+ * RFRKFree. */
 RFRK_EXPORT int RFRKCreate(sunrealtype t0, N_Vector y0, RFRK* rf);
 
 /* Corrects y, the state after a step that ended at t. After a failure the step does not count, and
