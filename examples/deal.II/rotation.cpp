@@ -88,7 +88,9 @@ int main(int argc, char** argv) try {
                 cost.steps);
   }
   const bool conserves = held.drift < 1e-12 && plain.drift > 1e-8 && held.restarts == 1;
-  const bool cheap = cost.steps > 0 && cost.reductions <= cost.steps + 4;
+  // The rate is measured in the first three steps of each of the two starts, and in every 32nd.
+  const long rates = 6 + cost.steps / 32;
+  const bool cheap = cost.steps > 0 && cost.reductions <= cost.steps + rates + 4;
   return conserves && cheap && held_error < 1.5 * plain_error ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -41,6 +41,7 @@ struct RateRecord {
   RateHistory history;
   real largest = 0;  ///< defect up to the last measurement
   real recent = 0;   ///< and since then
+  real usual = 0;    ///< defect of the last followed steps
   real sensitivity = 0;
   int followed = 0;  ///< so many rates of zero would hold the quantity again
 };

@@ -63,6 +63,26 @@ TEST(OpenFamilies, ABriefKickIsNotCancelled) {
   });
 }
 
+TEST(OpenFamilies, AKickInsideOneStepIsKeptEachTime) {
+  for_seeds(60, [](Random& random) {
+    const Front front = random.pick({Front::step_hook, Front::loop});
+    const double h = random.scale(0.03, 0.1);
+    const State p = {random.scale(1e-2, 0.1), h * random.integer(20, 60)};
+    Model model = until(5.5 * p[1], rotation());
+    model.name = named("kicks", {p[0], p[1]});
+    model.stiff = [p, h](double t, const double* u, double* f) {
+      if (std::abs(std::fmod(t, p[1]) - 10.5 * h) > 0.4 * h) return;
+      f[0] += p[0] * u[0];
+      f[1] += p[0] * u[1];
+    };
+    const Comparison c = both_runs(model, fixed_plan(front, 4, h));
+    ASSERT_TRUE(finishes(c));
+    // One kick moves the state by over h p[0] / 2.
+    EXPECT_LE(distance(c.corrected.steps.back().u, c.plain.steps.back().u), h * p[0] / 10)
+        << describe(c);
+  });
+}
+
 TEST(OpenFamilies, DryFrictionRunsOnAfterTheMassHasStuck) {
   for_seeds(36, [](Random& random) {
     const double k = random.between(1, 9);

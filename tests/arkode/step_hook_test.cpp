@@ -162,22 +162,22 @@ TEST(StepHook, AStepPastTheStabilityLimitFailsAndAShorterOneGoesOn) {
 
 TEST(StepHook, AProblemThatIsNotConservativeIsToldSoUnlessItHasARate) {
   AdHoc problem({1, 0}, [](real, const real* u, real* f) {
-    f[0] = -u[1] - u[0] / 1000;
-    f[1] = u[0] - u[1] / 1000;
+    f[0] = -u[1] - u[0] / 4000;
+    f[1] = u[0] - u[1] / 4000;
   });
   // The plain table is off by 5e-7.
   Hooked run(problem, 0.1);
   ASSERT_EQ(run.step(40), 0);
-  EXPECT_NEAR(problem.energy(run.y()), std::exp(-0.008), RFRK_HAVE_SUNSTEPPER ? 1e-7 : 6e-7);
+  EXPECT_NEAR(problem.energy(run.y()), std::exp(-0.002), RFRK_HAVE_SUNSTEPPER ? 1e-7 : 6e-7);
   EXPECT_EQ(run.messages.count("the energy is not conserved"), 1);
 
   Hooked told(problem, 0.1);
   const RFRKRateFn rate = [](real, N_Vector y, real* result, void*) {
-    return *result = -N_VDotProd(y, y) / 500, 0;
+    return *result = -N_VDotProd(y, y) / 2000, 0;
   };
   ASSERT_EQ(RFRKSetRateFn(told.hook, rate), 0);
   ASSERT_EQ(told.step(40), 0);
-  EXPECT_NEAR(problem.energy(told.y()), std::exp(-0.008), 1e-7);
+  EXPECT_NEAR(problem.energy(told.y()), std::exp(-0.002), 1e-7);
   EXPECT_EQ(told.messages.text(), "");
 }
 

@@ -128,7 +128,7 @@ TEST_P(Entropy, SkippedStepsAreCarriedAndLimited) {
 
   Quadratic unstable(rotation());
   Integrator doomed = start(unstable, 4);
-  EXPECT_TRUE(failed(doomed.step(100), doomed.rf(), RFRK_NO_CORRECTION, "11 steps in a row"));
+  EXPECT_TRUE(failed(doomed.step(100), doomed.rf(), RFRK_NO_CORRECTION, "for 11 steps"));
 }
 
 TEST_P(Entropy, NothingNeedsTuningToTheFunctionalsScale) {

@@ -73,7 +73,7 @@ TEST_P(Skipping, PastTheStabilityLimitTheRunEndsAndGoesOnWithASmallerStep) {
       AdHoc problem = two_modes();
       Integrator run(problem, with(excess * kStabilityLimit));
       ASSERT_EQ(RFRKSetConservative(run.rf(), pinned), 0);
-      EXPECT_TRUE(failed(run.step(100), run.rf(), RFRK_NO_CORRECTION, "11 steps in a row"));
+      EXPECT_TRUE(failed(run.step(100), run.rf(), RFRK_NO_CORRECTION, "for 11 steps"));
       EXPECT_THAT(RFRKGetLastMessage(), testing::HasSubstr("stability limit"));
       EXPECT_EQ(run.steps(), 10);
       // ARKODE itself needs a reset after a failed step.

@@ -80,8 +80,7 @@ Message Monitor::diagnose(const StepReport& report) const {
 
 void Monitor::fail_for_skips(const StepReport& report, int steps) const {
   fail(RFRK_NO_CORRECTION, "%s for %d step%s%s (t = %g, h = %g); %s", cause_of(report), steps,
-       steps == 1 ? "" : "s",
-       report.action == Action::skipped || steps > kSkipLimit ? " in a row" : "", shown(report.t),
+       steps == 1 ? "" : "s", report.action == Action::skipped ? " in a row" : "", shown(report.t),
        shown(report.h), diagnose(report).data());
 }
 
@@ -163,15 +162,16 @@ void Monitor::warn_of_physics(const StepReport& report, State& state) {
   const bool has_changed = std::abs(physics) > jump_level(balance.noise);
   constexpr const char* kMeasure =
       "give the right-hand side with RFRKSetRhsFn, or the rate with RFRKSetRateFn";
+  constexpr const char* kSilence = "; RFRKSetConservative(rf, 0) silences this message";
   if (state.course.unfollowable) {
     if (!has_changed) return;
     warn_once(
         kNotConserved,
         "%s is not conserved: by t = %g it has changed by %g, from %g, and the steps are left "
         "alone, since the problem's own rate cannot be measured; %s; to follow the change, "
-        "%s; RFRKSetConservative(rf, 0) silences this message",
+        "%s%s",
         name_of(i).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity,
-        kMeasure);
+        kMeasure, settings_.source == Source::caller_ends ? "" : kSilence);
   } else if (settings_.added() > settings_.invariants) {
     // RFRKAddEntropy has said that it may change.
     return;
@@ -181,8 +181,9 @@ void Monitor::warn_of_physics(const StepReport& report, State& state) {
     warn_once(kNotConserved,
               "%s is not conserved: by t = %g the problem itself has changed it by %g, from %g; "
               "%s; as it is, rfrk corrects only the steps in which it can tell the integrator's "
-              "share from that; RFRKSetConservative(rf, 0) silences this message",
-              name_of(i).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity);
+              "share from that%s",
+              name_of(i).data(), t, shown(physics), shown(account.budget.start), kAnotherQuantity,
+              kSilence);
   } else if (std::abs(state.runs.sizeable) >= kPatience) {
     warn_once(kNotConserved,
               "the correction has undone a %s of over 2%% of each of the %d steps up to t = %g; "

@@ -86,6 +86,8 @@ bool RateMeter::shows_at(const Task& task, real t, N_Vector y) {
     const real change = change_of(task.state, task.report, i);
     if (!shows_physics(task, i, other_[i], change, kZeroShare)) continue;
     task.state.rates[i].followed = kZeroRates;
+    // Its change was no defect, and must not hide the next one like it.
+    task.state.rates[i].largest = 0;
     found = true;
   }
   return found;
@@ -183,6 +185,13 @@ bool RateMeter::integrate(const Task& task) {
     balance.uncertainty = estimate.uncertainty + record.sensitivity +
                           (settings_.rate == nullptr ? balance.resolution : 0);
     balance.carries = estimate.provisional;
+    // Where the rate turns sharply, the estimate can be small by chance, and its error then passes
+    // for a defect. The integrator's own does not come so suddenly.
+    const real defect = std::abs(change_of(state, report, static_cast<int>(i)) - balance.physics);
+    if (!estimate.provisional && defect > kCertainty / kSurprise * record.usual) {
+      balance.uncertainty = std::max(balance.uncertainty, defect / kCertainty);
+    }
+    record.usual = std::max(defect, kFading * record.usual);
   }
   return true;
 }
