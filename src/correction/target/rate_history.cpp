@@ -40,7 +40,7 @@ RateHistory::Integral RateHistory::integrate(real span) const {
     real factor = span * (side == 0 ? 8 : 5) / 18;
     for (int j = 0; j < count_; ++j) {
       integral.value += factor * differences[j];
-      if (j == count_ - 1) integral.last_term += factor * differences[j];
+      integral.terms[j] += factor * differences[j];
       factor *= point - nodes[j];
     }
   }
@@ -56,13 +56,11 @@ RateHistory::Estimate RateHistory::advance(real h, real rate) {
     const Integral whole = integrate(elapsed_);
     estimate.physics = whole.value - integral_;
     // The terms should fall off steadily. One that falls faster does so by chance.
-    auto& [latest, earlier] = last_terms_;
-    const real expected = latest == 0 && earlier == 0
-                              ? std::abs(whole.value) / 16
-                              : latest * std::min(real(1), latest / (earlier + kTiny));
-    earlier = latest == 0 ? std::abs(whole.value) : latest;
-    latest = std::abs(whole.last_term);
-    estimate.uncertainty = std::max(latest, expected);
+    const real latest = std::abs(whole.terms[count_ - 1]);
+    const real earlier = std::abs(whole.terms[std::max(count_ - 2, 0)]);
+    const real fall =
+        count_ > 2 ? earlier / (std::abs(whole.terms[count_ - 3]) + kTiny) : real(1) / 16;
+    estimate.uncertainty = std::max(latest, earlier * std::min(real(1), fall));
     integral_ = whole.value;
     const bool covered = std::abs(times_[count_ - 1] + elapsed_) <= std::abs(h);
     estimate.provisional = starting_ = count_ < kNodes && covered;
@@ -72,7 +70,7 @@ RateHistory::Estimate RateHistory::advance(real h, real rate) {
   const Integral step = integrate(h);
   // One step's estimate may be small by chance.
   std::copy_backward(uncertainties_.begin(), uncertainties_.end() - 1, uncertainties_.end());
-  uncertainties_[0] = std::abs(step.last_term);
+  uncertainties_[0] = std::abs(step.terms[count_ - 1]);
   estimate.physics = step.value;
   estimate.uncertainty = *std::max_element(uncertainties_.begin(), uncertainties_.end());
   return estimate;

@@ -31,7 +31,7 @@ class RateHistory {
 
   struct Integral {
     real value = 0;
-    real last_term = 0;  ///< what the oldest node adds to it
+    std::array<real, kNodes> terms{};  ///< what each node adds
   };
 
   void add_node(real h, real rate);
@@ -44,7 +44,6 @@ class RateHistory {
   bool starting_ = true;
   real elapsed_ = 0;                  ///< since the start
   real integral_ = 0;                 ///< over that time
-  std::array<real, 2> last_terms_{};  ///< of that integral and of the one before
 
   std::array<real, 4> uncertainties_{};  ///< of the last steps
 };
