@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(rfrk VERSION 0.2.0 LANGUAGES C CXX
+project(rfrk VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Relaxation-free Runge-Kutta: energy-conserving steps for SUNDIALS ARKODE")
 
 option(RFRK_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
