@@ -293,14 +293,14 @@ contains
 
   subroutine no_gradient_and_a_projection()
     integer :: way
-    do way = 1, 3  ! the invariant, the projection, and both
+    do way = 1, 3  ! the length as an invariant, by projection, and that with a second invariant
       call new_stepper()
-      OK(FRFRKSetCallbackData(rf, c_null_ptr, c_loc(weight)))
+      OK(FRFRKSetCallbackData(rf, c_null_ptr, merge(c_loc(ones), c_loc(weight), way == 1)))
       if (way /= 2) OK(FRFRKAddInvariant(rf, c_funloc(quadratic), c_null_funptr))
       if (way /= 1) OK(FRFRKSetProjectionFn(rf, c_funloc(onto_sphere)))
       call finish_stepper()
-      if (way /= 2) HOLDS(weight)
-      if (way /= 1) HOLDS(ones)
+      HOLDS(ones)
+      if (way == 3) HOLDS(weight)
     end do
   end subroutine
 
