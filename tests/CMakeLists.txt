@@ -41,12 +41,12 @@ target_sources(rfrk_test_support PRIVATE support/injection.cpp support/rig.cpp s
 
 # Seeded runs beside the plain run and a reference. Thousands are taken, so this is optimised.
 add_library(rfrk_sweep STATIC sweep/callbacks.cpp sweep/comparison.cpp sweep/conservative_models.cpp
-            sweep/model.cpp sweep/models.cpp sweep/open_models.cpp sweep/plans.cpp
-            sweep/reference.cpp sweep/run.cpp sweep/sweeps.cpp sweep/unstable.cpp)
+            sweep/field_models.cpp sweep/model.cpp sweep/models.cpp sweep/open_models.cpp
+            sweep/plans.cpp sweep/reference.cpp sweep/run.cpp sweep/sweeps.cpp sweep/unstable.cpp)
 target_include_directories(rfrk_sweep PUBLIC .)
 target_compile_options(rfrk_sweep PRIVATE -O2)
 target_link_libraries(rfrk_sweep PUBLIC rfrk_problems)
-target_sources(rfrk_test_support PRIVATE support/families.cpp)
+target_sources(rfrk_test_support PRIVATE support/any_front.cpp support/families.cpp)
 target_link_libraries(rfrk_test_support PUBLIC rfrk_sweep)
 rfrk_add_program(sweep sweep/main.cpp)
 target_link_libraries(sweep PRIVATE rfrk_sweep)

@@ -1,6 +1,6 @@
 # The test problems and their plumbing, shared by the examples, tests and benchmarks.
 add_library(rfrk_problems STATIC
-  burgers.cpp euler.cpp integrator.cpp multirate.cpp partition.cpp problem.cpp wave.cpp)
+  burgers.cpp euler.cpp integrator.cpp multirate.cpp partition.cpp problem.cpp spins.cpp wave.cpp)
 # src is on the path for support/compat.hpp, which hides the differences between SUNDIALS versions.
 target_include_directories(rfrk_problems PUBLIC ${PROJECT_SOURCE_DIR}/examples
                                                 ${PROJECT_SOURCE_DIR}/src)

@@ -1,5 +1,7 @@
 #include "support/families.hpp"
 
+#include "sweep/reference.hpp"
+
 namespace sweep {
 namespace {
 
@@ -7,6 +9,17 @@ testing::AssertionResult verdict(bool passes, const Comparison& c) {
   return testing::AssertionResult(passes)
          << describe(c) << "\nthe plain run's flag is " << c.plain.flag << "; all messages:\n"
          << c.corrected.messages;
+}
+
+template <class Truth>
+double largest_gap(const Model& model, int which, const std::vector<Point>& points,
+                   std::size_t skipped, Truth truth) {
+  double gap = points.size() > skipped ? 0 : NAN;
+  for (std::size_t n = skipped; n < points.size(); ++n) {
+    gap = worse(gap,
+                std::abs(model.value(points[n].u, which) - model.value(truth(points[n].t), which)));
+  }
+  return gap / std::abs(model.value(model.start, which));
 }
 
 }  // namespace
@@ -49,6 +62,17 @@ testing::AssertionResult blames_nothing(const Comparison& c) {
     found += occurrences(c.corrected.messages, words);
   }
   return verdict(finishes(c) && found == 0, c);
+}
+
+double quantity_error(const Model& model, int which, const std::vector<Point>& points,
+                      std::size_t skipped) {
+  Reference reference(model);
+  return largest_gap(model, which, points, skipped, [&](double t) { return reference.at(t); });
+}
+
+double change(const Model& model, int which, const std::vector<Point>& points,
+              std::size_t skipped) {
+  return largest_gap(model, which, points, skipped, [&](double) { return model.start; });
 }
 
 int occurrences(const std::string& text, const std::string& words) {

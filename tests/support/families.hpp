@@ -29,6 +29,15 @@ testing::AssertionResult says_once(const Comparison& c, const std::string& words
 /// No message blames a callback, or says that the quantity is changing.
 testing::AssertionResult blames_nothing(const Comparison& c);
 
+/// The largest distance of a quantity from the reference's, over its first value. It leaves out the
+/// first `skipped` points.
+double quantity_error(const Model& model, int which, const std::vector<Point>& points,
+                      std::size_t skipped = 0);
+
+/// The same for a quantity that is constant.
+double change(const Model& model, int which, const std::vector<Point>& points,
+              std::size_t skipped = 0);
+
 int occurrences(const std::string& text, const std::string& words);
 
 /// Gives the exact rate. The model must outlive the plan.
@@ -36,6 +45,14 @@ Plan with_rate(Plan plan, const Model& model);
 
 /// The model, ending at `end`.
 Model until(double end, Model model);
+
+inline constexpr std::array kEveryFront = {Front::step_hook, Front::implicit, Front::loop,
+                                           Front::stage_hook, Front::stepper};
+
+inline Plan without_gradients(Plan plan) {
+  plan.gives_gradients = false;
+  return plan;
+}
 
 inline Hold any_hold(Random& random) {
   return random.pick({Hold::measured, Hold::pinned, Hold::invariants});

@@ -88,6 +88,14 @@ int Callbacks::gradient(N_Vector y, N_Vector g, void* self) {
   return 0;
 }
 
+int Callbacks::project(double /*t*/, N_Vector y, void* self) {
+  auto& callbacks = *static_cast<Callbacks*>(self);
+  callbacks.result_ = callbacks.gather(y);
+  callbacks.model_.project(callbacks.result_.data());
+  callbacks.scatter(callbacks.result_, y);
+  return 0;
+}
+
 int Callbacks::rate(double t, N_Vector y, double* result, void* self) {
   auto& callbacks = *static_cast<Callbacks*>(self);
   *result = callbacks.plan_.rate(t, callbacks.gather(y));
@@ -101,9 +109,14 @@ void Callbacks::configure(RFRK rf, SUNContext context) {
   if (plan_.hold == Hold::invariants) {
     check(RFRKAddInvariant(rf, value<0>, given(gradient<0>)));
     if (model_.quantities.size() > 1) check(RFRKAddInvariant(rf, value<1>, given(gradient<1>)));
+  } else if (plan_.hold == Hold::entropies || plan_.hold == Hold::mixed) {
+    check(RFRKAddEntropy(rf, value<0>, given(gradient<0>), this));
+    const auto add = plan_.hold == Hold::mixed ? RFRKAddInvariantWithData : RFRKAddEntropy;
+    if (model_.quantities.size() > 1) check(add(rf, value<1>, given(gradient<1>), this));
   } else if (!model_.quantities.empty() || !plan_.gives_gradients) {
     check(RFRKSetEntropyFn(rf, value<0>, given(gradient<0>)));
   }
+  if (model_.project) check(RFRKSetProjectionFn(rf, project));
   if (plan_.hold == Hold::pinned) check(RFRKSetConservative(rf, 1));
   if (plan_.names_linear) check(RFRKAddLinearInvariant(rf, vector(model_.linear, context)));
   if (plan_.from_stages()) return;

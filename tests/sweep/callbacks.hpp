@@ -32,6 +32,7 @@ class Callbacks {
   static int value(N_Vector y, double* result, void* self);
   template <int Which>
   static int gradient(N_Vector y, N_Vector g, void* self);
+  static int project(double t, N_Vector y, void* self);
   static int rate(double t, N_Vector y, double* result, void* self);
 
   const Model& model_;

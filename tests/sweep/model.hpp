@@ -30,6 +30,7 @@ struct Model {
   State weights = {};  ///< of the energy; none stands for ones
   State linear = {};   ///< the weights of a linear invariant
   double pace = 0;     ///< the fastest rate that a step has to resolve
+  std::function<void(double* u)> project = {};  ///< for RFRKSetProjectionFn
 
   [[nodiscard]] int size() const { return static_cast<int>(start.size()); }
   void whole_slope(double t, const double* u, double* f) const;

@@ -213,7 +213,7 @@ Outcome run_plain(const Model& model, const Plan& plan) {
 std::string describe(const Plan& plan) {
   constexpr std::array kFronts = {"step hook",       "implicit step hook", "IMEX step hook",
                                   "RFRKCorrectStep", "stage hook",         "RFRKStep"};
-  constexpr std::array kHolds = {"", ", pinned", ", invariants"};
+  constexpr std::array kHolds = {"", ", pinned", ", invariants", ", entropies", ", mixed"};
   return std::string(kFronts.at(static_cast<int>(plan.front))) +
          kHolds.at(static_cast<int>(plan.hold)) + (plan.rate ? ", rate given" : "") +
          (plan.gives_gradients ? "" : ", no gradient") +

@@ -10,8 +10,9 @@ namespace sweep {
 /// The first three are the step hook, on ERKStep and on ARKStep. The loop calls RFRKCorrectStep.
 enum class Front { step_hook, implicit, imex, loop, stage_hook, stepper };
 
-/// What the user says of the quantity: nothing, RFRKSetConservative, or RFRKAddInvariant.
-enum class Hold { measured, pinned, invariants };
+/// What the user says of the quantity: nothing, RFRKSetConservative, RFRKAddInvariant,
+/// RFRKAddEntropy, or the last for the first quantity and RFRKAddInvariant for the second.
+enum class Hold { measured, pinned, invariants, entropies, mixed };
 
 struct Plan {
   Front front = Front::step_hook;

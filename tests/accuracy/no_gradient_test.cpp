@@ -1,0 +1,120 @@
+// Functionals of which the user gives only the values.
+#include "support/families.hpp"
+#include "sweep/field_models.hpp"
+#include "sweep/reference.hpp"
+
+namespace sweep {
+namespace {
+
+/// A move needs earlier steps to show that it is safe.
+constexpr std::size_t kFirstSteps = 6;
+
+struct Subject {
+  const char* name;
+  Model (*make)();
+  double h;
+  Hold hold;
+};
+
+Model orbit() { return until(12, kepler(0.5)); }
+
+const std::array<Subject, 6> kSubjects = {
+    {{"KeplersEnergy", orbit, 0.025, Hold::pinned},
+     {"KeplersTwoInvariants", orbit, 0.025, Hold::invariants},
+     {"PendulumNearItsTop", [] { return until(24, pendulum(3, 0)); }, 0.1, Hold::pinned},
+     {"SpringChain", [] { return spring_chain(12); }, 0.1, Hold::pinned},
+     {"ShallowWater", [] { return shallow_water(24); }, 0.25, Hold::invariants},
+     {"Soliton", [] { return schroedinger_soliton(32); }, 0.025, Hold::invariants}}};
+
+class NoGradient : public testing::TestWithParam<Subject> {
+ protected:
+  [[nodiscard]] static Plan plan(Front front, int order = 4, double finer = 1) {
+    return without_gradients(fixed_plan(front, order, GetParam().h / finer, GetParam().hold));
+  }
+  [[nodiscard]] int held() const {
+    return GetParam().hold == Hold::invariants ? static_cast<int>(model.quantities.size()) : 1;
+  }
+  const Model model = GetParam().make();
+};
+INSTANTIATE_TEST_SUITE_P(, NoGradient, testing::ValuesIn(kSubjects),
+                         [](const auto& info) { return info.param.name; });
+
+TEST_P(NoGradient, IsHeldAfterTheFirstStepsAndNearPlain) {
+  for (const Front front : kEveryFront) {
+    const Comparison c = compare(model, plan(front));
+    SCOPED_TRACE(describe(c));
+    EXPECT_TRUE(near_plain(c));
+    for (int i = 0; i < held(); ++i) {
+      EXPECT_LE(change(model, i, c.corrected.steps, kFirstSteps), kHeld);
+      EXPECT_GT(change(model, i, c.plain.steps), 100 * kHeld);
+    }
+    if (model.linear.empty() || c.plan.solves()) continue;
+    EXPECT_LE(linear_drift(model, c.corrected.steps), kHeld);
+  }
+}
+
+TEST_P(NoGradient, KeepsTheTablesOrder) {
+  for (const Front front : {Front::step_hook, Front::stepper}) {
+    for (const int order : {3, 4}) {
+      const Comparison coarse = compare(model, plan(front, order, 2));
+      const Comparison fine = compare(model, plan(front, order, 4));
+      EXPECT_TRUE(near_plain(fine));
+      EXPECT_GE(std::log2(coarse.error / fine.error), order - 0.3) << describe(fine);
+    }
+  }
+}
+
+TEST_P(NoGradient, OneFunctionalTakesAtMostEightValuesAStep) {
+  Model one = model;
+  one.quantities.resize(1);
+  for (const Front front : kEveryFront) {
+    Plan counted = plan(front);
+    for (const Hold hold : {GetParam().hold, Hold::measured}) {
+      if (hold == Hold::measured && counted.solves()) continue;
+      counted.hold = hold;
+      const Outcome outcome = run(one, counted);
+      const int for_physics = hold == Hold::measured && counted.from_stages() ? 2 * 4 : 0;
+      EXPECT_EQ(outcome.flag, 0) << outcome.messages;
+      EXPECT_LE(1.0 * outcome.values / outcome.steps.size(), 8 + for_physics) << describe(counted);
+    }
+  }
+}
+
+TEST(NoGradientAtABlindSpot, TheDefectWaitsAndOneMessageAsksForAGradient) {
+  const Model model = until(20, plasma_oscillation(1, {1, 0, 0}));
+  for (const Front front : kEveryFront) {
+    Plan plan = without_gradients(fixed_plan(front, 3, 0.1, Hold::pinned));
+    long skipped = -1;
+    plan.after = [&skipped](RFRK rf) { RFRKGetNumSkippedSteps(rf, &skipped); };
+    const Comparison c = compare(model, plan);
+    EXPECT_TRUE(near_plain(c));
+    EXPECT_LE(c.drift, 2 * c.plain_drift) << describe(c);
+    EXPECT_TRUE(says_once(c, "a gradient would help"));
+    EXPECT_EQ(skipped, 0);
+  }
+}
+
+TEST(NoGradientWithALoss, TheMeasuredRateIsFollowedAndTheBudgetBalances) {
+  const Model model = until(20, duffing(1, 1e-3));
+  for (const Front front : kEveryFront) {
+    Plan plan = without_gradients(fixed_plan(front, 3, 0.1));
+    State budget(3);
+    plan.after = [&budget](RFRK rf) {
+      EXPECT_EQ(RFRKGetBudget(rf, 0, budget.data(), &budget[1], &budget[2]), 0);
+    };
+    const Comparison c = compare(model, plan);
+    ASSERT_TRUE(near_plain(c, 1));
+    SCOPED_TRACE(describe(c));
+    EXPECT_LE(quantity_error(model, 0, c.corrected.steps),
+              quantity_error(model, 0, c.plain.steps) / 4);
+
+    const Point& end = c.corrected.steps.back();
+    const double start = model.value(model.start);
+    const double loss = model.value(Reference(model).at(end.t)) - start;
+    EXPECT_NEAR(budget[0] / loss, 1, 0.01);
+    EXPECT_NEAR(budget[0] + budget[1] - budget[2], model.value(end.u) - start, kHeld);
+  }
+}
+
+}  // namespace
+}  // namespace sweep
