@@ -6,6 +6,7 @@ from typing import Iterable, Iterator, List, Tuple
 from results import ORDERS, Results, Rows
 
 RK4 = "RFRK_RK_4_4"
+HOOKS = ("rf-rk", "step-hook")
 
 
 @dataclass
@@ -216,6 +217,43 @@ def elements(rows: Rows) -> Iterator[Claim]:
 
 def step_hook_claims(results: Results) -> List[Claim]:
     return [*soliton(results["soliton"]), *elements(results["elements"])]
+
+
+def over_plain(text: str, rows: Rows, methods: Iterable[str], column: str, most: float) -> Claim:
+    summary = rows.where(study="summary")
+    plain = summary.where(method="rk").largest(column)
+    ratios = [summary.where(method=method).largest(column) / plain for method in methods]
+    return Claim(text, f"at most {most:g}", listed(ratios, ".3g"),
+                 all(ratio <= most for ratio in ratios))
+
+
+def spins(rows: Rows) -> Iterator[Claim]:
+    undamped, damped = (rows.where(case=case) for case in ("undamped", "damped"))
+
+    def largest(runs: Rows, column: str) -> float:
+        return Rows([row for row in runs.rows if row["method"] in HOOKS]).largest(column)
+
+    yield at_most("Spins: error of a length", "at most 1e-14", largest(rows, "violation"), 1e-14)
+    yield at_most("Spins: drift in energy", "at most 1e-12", largest(undamped, "energy_error"),
+                  1e-12)
+    third, lossy = (runs.where(table="RFRK_SSP_3_3") for runs in (undamped, damped))
+    yield over_plain("Spins, SSP(3,3): error over plain", third, HOOKS, "error", 1)
+    # This table's error is in the phases, which no move onto the constraints changes.
+    yield over_plain("Spins, RK(4,4): the same", undamped.where(table=RK4), HOOKS, "error", 1.05)
+    yield over_plain("Damped spins, SSP(3,3): the same", lossy, HOOKS, "error", 1)
+    yield over_plain("Damped spins: the same for the energy", lossy, HOOKS, "energy_error", 0.25)
+
+
+def flow(rows: Rows) -> Iterator[Claim]:
+    yield over_plain("Flow, step hook: error over plain", rows, ["step-hook"], "error", 0.5)
+    for name in ("energy", "enstrophy"):
+        yield over_plain(f"Flow, step hook: the same for the {name}", rows, ["step-hook"],
+                         f"{name}_error", 0.1)
+    yield over_plain("Flow, stage hook: error over plain", rows, ["rf-rk"], "error", 0.5)
+
+
+def spin_and_flow_claims(results: Results) -> List[Claim]:
+    return [*spins(results["spins"]), *flow(results["flow"])]
 
 
 def as_table(claims: List[Claim], source: str) -> str:

@@ -202,6 +202,24 @@ def draw_long_and_driven(results: Results, folder: Path) -> None:
              folder / "19-elements.png")
 
 
+def draw_spins_and_flow(results: Results, folder: Path) -> None:
+    def errors(rows: Rows, title: str, columns: Dict[str, str], alone: List[str],
+               name: str) -> None:
+        figure, axes = panels(title, list(columns.values()))
+        for panel, column in zip(axes, columns):
+            drift_panel(panel, rows, column, ["rk", *alone, "step-hook"], "relative error")
+            panel.get_lines()[-1].set_label("both together")
+        save(figure, folder / name)
+
+    errors(results["spins"].where(case="undamped", table="RFRK_SSP_3_3"),
+           "A ring of 400 unit spins, SSP(3,3)",
+           {"violation": "the worst length", "energy_error": "energy", "error": "state"},
+           ["projection"], "20-spins.png")
+    errors(results["flow"], "Weakly viscous flow in a plane, SSP(3,3)",
+           {"energy_error": "energy", "enstrophy_error": "enstrophy", "error": "state"},
+           ["energy", "enstrophy"], "21-flow.png")
+
+
 def draw_headline(results: Results, path: Path) -> None:
     figure, (panel,) = panels("Burgers' equation, RK(4,4), the same step in both runs", [""])
     rows = results["burgers"].where(table="RFRK_RK_4_4", study="history")
@@ -217,4 +235,5 @@ def draw_all(results: Results, folder: Path) -> None:
     draw_paper(results, folder)
     draw_further(results, folder)
     draw_long_and_driven(results, folder)
+    draw_spins_and_flow(results, folder)
     draw_headline(results, folder / "energy.png")

@@ -21,6 +21,9 @@ STYLES.update({
     "plain": {**STYLES["rk"], "label": "plain ARKStep"},
     "relaxation": {**STYLES["r-rk"], "label": "ARKODE's relaxation"},
     "step-hook": {**STYLES["rf-rk"], "label": "step hook"},
+    "projection": {**STYLES["r-rk"], "label": "projection alone"},
+    "energy": {**STYLES["r-rk"], "label": "energy alone"},
+    "enstrophy": {**STYLES["idt-rk"], "label": "enstrophy alone"},
 })
 SMALLEST_SHOWN = 1e-17
 

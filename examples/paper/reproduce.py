@@ -5,13 +5,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-from claims import as_table, driven_claims, further_claims, paper_claims, step_hook_claims
+from claims import (as_table, driven_claims, further_claims, paper_claims, spin_and_flow_claims,
+                    step_hook_claims)
 from results import Results, run_all
 
 
 def judge(results: Results, folder: Path) -> int:
     from_paper = paper_claims(results)
-    further = [further_claims(results), driven_claims(results), step_hook_claims(results)]
+    further = [further_claims(results), driven_claims(results), step_hook_claims(results),
+               spin_and_flow_claims(results)]
     tables = [as_table(claims, "Target") for claims in further]
     text = "\n\n".join([*tables, as_table(from_paper, "The paper")]) + "\n"
     (folder / "claims.md").write_text(text, encoding="utf-8")

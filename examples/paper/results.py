@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Dict, List, Sequence, Union
 
 DRIVERS = ["stability", "advection", "decay", "oscillator", "burgers",
-           "entropy", "invariants", "euler", "driven", "soliton", "elements"]
+           "entropy", "invariants", "euler", "driven", "soliton", "elements", "spins", "flow"]
 ON_TWO_RANKS = ["burgers", "euler"]
 ORDERS = {"RFRK_SSP_2_2": 2, "RFRK_SSP_3_3": 3, "RFRK_RK_4_4": 4, "RFRK_BS_8_5": 5}
 TABLE_LABELS = {"RFRK_SSP_2_2": "SSP(2,2)", "RFRK_SSP_3_3": "SSP(3,3)",
