@@ -19,6 +19,10 @@ add_executable(plain_oscillator oscillator.c)
 target_link_libraries(plain_oscillator PRIVATE ${RFRK_PUBLIC_LIBRARIES})
 set_target_properties(plain_oscillator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+if(TARGET rfrk-run)
+  add_subdirectory(tutorial)
+endif()
+
 # Each of these exits with 1 unless its run conserves.
 rfrk_add_program(wave_demo wave_demo.cpp)
 rfrk_add_program(multirate_demo multirate_demo.cpp)
