@@ -11,6 +11,12 @@ def read(path):
     return (ROOT / path).read_text(encoding="utf-8")
 
 
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", read(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 class Manual(unittest.TestCase):
     def test_the_first_example_is_the_quick_start_with_all_its_new_lines(self):
         shown = re.search(r"```c\n(.*?)```", read("README.md"), re.S)[1].splitlines()
@@ -33,6 +39,13 @@ class Manual(unittest.TestCase):
                  for target in re.findall(r"\]\(([\w./-]+)[)#]", read(page))]
         self.assertGreater(len(links), len(pages))
         self.assertEqual([link for link in links if not link.exists()], [])
+
+    def test_links_lead_to_headings(self):
+        pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+        links = [(page.parent / target if target else page, anchor) for page in pages
+                 for target, anchor in re.findall(r"\]\(([\w./-]+\.md)?#([\w-]+)\)", read(page))]
+        self.assertGreater(len(links), len(pages))
+        self.assertEqual([link for link in links if link[1] not in anchors(link[0])], [])
 
 
 if __name__ == "__main__":
