@@ -39,7 +39,9 @@ class Tutorial(unittest.TestCase):
                     done = subprocess.run(shlex.split(command), cwd=folder, capture_output=True,
                                           text=True, env={**os.environ, "PATH": path}, check=False)
                     self.assertEqual(done.returncode, 0, done.stderr)
-                    self.assert_reads_as(done.stdout + done.stderr, quoted)
+                    # matplotlib may print notes of its own, as when it builds its cache of fonts.
+                    report = "" if command.startswith("rfrk-plot") else done.stderr
+                    self.assert_reads_as(done.stdout + report, quoted)
 
     def test_the_quoted_library_is_the_compiled_one(self):
         source = (ROOT / "examples/tutorial/energy.c").read_text(encoding="utf-8")
