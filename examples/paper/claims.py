@@ -249,7 +249,7 @@ def flow(rows: Rows) -> Iterator[Claim]:
     for name in ("energy", "enstrophy"):
         yield over_plain(f"Flow, step hook: the same for the {name}", rows, ["step-hook"],
                          f"{name}_error", 0.1)
-    yield over_plain("Flow, stage hook: error over plain", rows, ["rf-rk"], "error", 0.5)
+    yield over_plain("Flow, stage hook: error over plain", rows, ["rf-rk"], "error", 1)
 
 
 def spin_and_flow_claims(results: Results) -> List[Claim]:

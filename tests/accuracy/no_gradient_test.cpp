@@ -14,6 +14,7 @@ struct Subject {
   Model (*make)();
   double h;
   Hold hold;
+  bool waits = false;  ///< its steps see the gradients too poorly and unsteadily for a move
 };
 
 Model orbit() { return until(12, kepler(0.5)); }
@@ -24,7 +25,7 @@ const std::array<Subject, 6> kSubjects = {
      {"PendulumNearItsTop", [] { return until(24, pendulum(3, 0)); }, 0.1, Hold::pinned},
      {"SpringChain", [] { return spring_chain(12); }, 0.1, Hold::pinned},
      {"ShallowWater", [] { return shallow_water(24); }, 0.25, Hold::invariants},
-     {"Soliton", [] { return schroedinger_soliton(32); }, 0.025, Hold::invariants}}};
+     {"Soliton", [] { return schroedinger_soliton(32); }, 0.025, Hold::invariants, true}}};
 
 class NoGradient : public testing::TestWithParam<Subject> {
  protected:
@@ -39,11 +40,16 @@ class NoGradient : public testing::TestWithParam<Subject> {
 INSTANTIATE_TEST_SUITE_P(, NoGradient, testing::ValuesIn(kSubjects),
                          [](const auto& info) { return info.param.name; });
 
-TEST_P(NoGradient, IsHeldAfterTheFirstStepsAndNearPlain) {
+TEST_P(NoGradient, IsHeldAfterTheFirstStepsOrSaysThatItWaits) {
   for (const Front front : kEveryFront) {
     const Comparison c = compare(model, plan(front));
     SCOPED_TRACE(describe(c));
     EXPECT_TRUE(near_plain(c));
+    if (GetParam().waits) {
+      EXPECT_TRUE(says_once(c, "a gradient would help"));
+      EXPECT_LE(c.drift, 2 * c.plain_drift);
+      continue;
+    }
     for (int i = 0; i < held(); ++i) {
       EXPECT_LE(change(model, i, c.corrected.steps, kFirstSteps), kHeld);
       EXPECT_GT(change(model, i, c.plain.steps), 100 * kHeld);

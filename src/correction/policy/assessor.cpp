@@ -32,7 +32,8 @@ void Assessor::assess(const Maybe<PaperMove>& paper) {
 
 // ---- Rule 1: correct only a defect that is known ----
 
-/// A quantity whose defect is not known is left as it is, and the others are corrected.
+/// A quantity whose defect is not known is left as it is, and the others are corrected. But a low
+/// visibility is harmless only to a move that takes all the defects back together.
 void Assessor::judge_each() {
   facts_.known = facts_.held = false;
   for (Balance& balance : report_.balances) {
@@ -42,6 +43,7 @@ void Assessor::judge_each() {
     const real visible = report_.visibility * balance.gradient;
     const bool known = held || (from_ends_ ? is_known(balance.excess, balance.uncertainty)
                                            : gross <= kStrongPhysics * visible * directions_.step);
+    if (!known && report_.visibility < kVisible && !balance.is_noise()) facts_.seen = false;
     if (!known) balance.waive();
     facts_.held = facts_.held || held;
     facts_.known = facts_.known || known;
@@ -113,9 +115,16 @@ bool Assessor::sees_gradients(bool steady_chord) {
   if (!from_ends_ && is_energy_) return !narrow;
   const real visibility = report_.visibility * (narrow ? kVisible * openness : 1);
   if (directions_.complete) history.note(narrow ? visibility : report_.sight, directions_.turn());
-  if (visibility >= kVisible && directions_.spans(state_.ledger.size())) return true;
+  // Differences cannot tell a blind spot from dependent gradients, except that it is soon over.
+  const bool plain = visibility >= kVisible;
+  const bool stays =
+      history.stays_plain(plain) || !settings_.differences() || state_.ledger.size() == 1;
+  if (plain && stays && directions_.spans(state_.ledger.size())) return true;
   // The energy's curvature is the same everywhere, so a first step's own direction serves once.
   if (first) return is_energy_ && report_.balances[0].held && visibility >= kFaint;
+  // Without a direction to spare, several gradients are seen poorly for no harmless reason.
+  const int m = state_.ledger.size();
+  if (m > 1 && directions_.count < m + 2) return false;
   return directions_.complete && !history.has_jumped() && (steady_chord || !young);
 }
 

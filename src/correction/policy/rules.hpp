@@ -1,6 +1,8 @@
 // The three rules of docs/method.md, on plain numbers. Every step reads them, so they are inline.
 #pragma once
 
+#include <utility>
+
 #include "correction/thresholds.hpp"
 
 namespace rfrk::detail {
@@ -54,6 +56,9 @@ class Visibility {
     last_ = visibility;
   }
 
+  /// Notes whether it is at least kVisible. Returns whether it was so in the last step.
+  bool stays_plain(bool plain) { return std::exchange(plain_, plain); }
+
   [[nodiscard]] real last() const { return last_; }
   [[nodiscard]] bool has_jumped() const { return distrust_ > 0; }
 
@@ -61,6 +66,7 @@ class Visibility {
   real last_ = 0;
   real distrust_ = 0;  ///< the turn that is left until it ends
   int known_ = 0;
+  bool plain_ = true;
 };
 
 /// The paper's move, as a step's ordinary sums show it.

@@ -23,10 +23,10 @@ bool Callbacks::share(N_Vector like, Alarms& alarms, real* products, int size) {
   return !alarms.has(Alarm::out_of_domain) && all_finite(products, size);
 }
 
-bool Callbacks::evaluate(N_Vector y, int first, int size, real* values) {
+bool Callbacks::evaluate(N_Vector y, int first, int size, real* values, bool projected) {
   Alarms alarms;
   alarms.copies = {values, size};
-  if (settings_.projects()) {
+  if (projected && settings_.projects()) {
     if (std::exchange(bindings_, space_.bindings()) != space_.bindings()) {
       projected_ = space_.backend().create(y);
     }

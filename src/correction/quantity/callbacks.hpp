@@ -32,7 +32,7 @@ class Callbacks {
   bool evaluate(N_Vector y, real* values) { return evaluate(y, 0, count(), values); }
 
   /// The same for `size` functionals, from the first one on.
-  bool evaluate(N_Vector y, int first, int size, real* values);
+  bool evaluate(N_Vector y, int first, int size, real* values, bool projected = true);
 
   /// Returns this rank's code, for note().
   int gradient(int i, N_Vector y, N_Vector out);

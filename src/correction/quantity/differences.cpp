@@ -100,7 +100,9 @@ bool Differences::rates(N_Vector y, N_Vector slope, real h, N_Vector trial, real
   const real time = std::min(central_share() * state / (speed + kTiny), std::abs(h) / kNoise);
   for (const real shift : {time, -time}) {
     space_.combine(trial, y, Terms(1, &shift, &slope, 1));
-    if (!callbacks_.evaluate(trial, shift > 0 ? ahead_.data() : behind_.data())) return false;
+    // A stage lies off the constraints, where the projected value would show a false rate.
+    real* values = shift > 0 ? ahead_.data() : behind_.data();
+    if (!callbacks_.evaluate(trial, 0, callbacks_.count(), values, false)) return false;
   }
   for (int i = 0; i < callbacks_.count(); ++i) {
     rates[i] = time > 0 ? (ahead_[i] - behind_[i]) / (2 * time) : 0;

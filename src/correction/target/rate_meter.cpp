@@ -93,7 +93,7 @@ bool RateMeter::shows_at(const Task& task, real t, N_Vector y) {
   return found;
 }
 
-void RateMeter::check_given_rate(const Task& task, real given, real measured) const {
+void RateMeter::check_given_rate(const Task& task, real given, real measured) {
   const real h = task.step.h;
   const real size =
       std::max(std::abs(change_of(task.state, task.report, 0)), std::abs(h * measured));

@@ -40,7 +40,7 @@ class RateMeter {
   bool shows_at(const Task& task, real t, N_Vector y);
   void look_back(const Task& task);
   bool probe(const Task& task);
-  void check_given_rate(const Task& task, real given, real measured) const;
+  static void check_given_rate(const Task& task, real given, real measured);
   bool integrate(const Task& task);
   void leave_unknown(const Task& task) const;
   void look(const Task& task, bool startled);
