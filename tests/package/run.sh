@@ -127,6 +127,10 @@ without_fortran() {
 FC=false without_fortran no-compiler "no Fortran compiler"
 without_fortran no-modules "cannot read the modules" -DRFRK_SUNDIALS_MODULE_DIR="$work/application"
 
+cmake -S copy/tests/package/external -B external >log 2>&1 || true
+grep -q "rfrk knows SUNDIALS 6 and 7, but found 8.10.2" log
+pass "the version is checked inside SUNDIALS's own build"
+
 diff <(exports prefix-ON/lib/librfrk.so) \
   <(grep -oP '^RFRK_EXPORT .*?\KRFRK\w+(?=\()' copy/include/rfrk/rfrk.h | sort) >log
 pass "the exported symbols are those of rfrk.h"
