@@ -1,0 +1,3 @@
+repo:
+  namespace: rfrk
+  api: v2.0
