@@ -74,6 +74,10 @@ find_package(Python3 COMPONENTS Interpreter)
 if(Python3_FOUND)
   add_test(NAME manual COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/readme_test.py)
   add_test(NAME bindings COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/bindings_test.py)
+  add_test(NAME header COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/header_test.py)
+  add_test(NAME messages COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/messages_test.py)
+  add_test(NAME reference_values
+           COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/data/reference_values.py)
 endif()
 
 if(RFRK_BUILD_RUN)
