@@ -165,6 +165,7 @@ def draw_quantity(value_axes: Any, error_axes: Any, runs: List[Run], quantity: i
         error_axes.plot(t, net, label="still in the value")
     error_axes.plot(t, removed, "--", label="taken back by rfrk")
     value_axes.set_ylabel(f"quantity {quantity}")
+    value_axes.ticklabel_format(axis="y", useOffset=False)
     for axes in (value_axes, error_axes):
         axes.legend(fontsize="small")
 
