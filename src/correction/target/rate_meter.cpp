@@ -107,6 +107,8 @@ void RateMeter::check_given_rate(const Task& task, real given, real measured) {
 /// but comes too late to be followed.
 void RateMeter::look_back(const Task& task) {
   Course& course = task.state.course;
+  // The first move is along the step, so a slope from before it shows twice its defect as a rate.
+  if (course.age == 1 && course.measurable) return;
   N_Vector slope = task.step.origin->start_slope(task.ends.y);
   if (slope == nullptr || !task.quantity.rates(task.ends.last, slope, Alarms(), other_.data())) {
     course.measurable = false;
