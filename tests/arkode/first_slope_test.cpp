@@ -55,13 +55,16 @@ class TwoRotations {
     int flag = 0;
     double error = 0;
     double drift = 0;
+    std::string messages;
   };
 
   /// Without the hook, or with `resets`, the integrator is reset after each step.
   Result run(long steps, bool hooked, bool resets = false) {
+    Capture messages;
     RFRK rf = nullptr;
     if (hooked) check(RFRKAttach(mem_, 0, y_, &rf));
     const Hook hook = hooked ? Hook(rf) : Hook();
+    if (hooked) check(RFRKSetErrFile(rf, messages));
     if (hooked && setup_.turn_at > 0) check(RFRKSetPostprocessStepFn(rf, turn));
     const real energy = N_VDotProd(y_, y_);
     Result result;
@@ -75,6 +78,7 @@ class TwoRotations {
     const real sign = setup_.turn_at > 0 ? -1 : 1;
     result.error = std::hypot(data(y_)[0] - sign * std::cos(t), data(y_)[1] - sign * std::sin(t));
     result.drift = std::abs(N_VDotProd(y_, y_) / energy - 1);
+    result.messages = messages.text();
     return result;
   }
 
@@ -152,12 +156,15 @@ TEST(FirstSlope, TheCorrectionDoesNotMakeAStiffModeGrow) {
   }
 }
 
-TEST(FirstSlope, WhereItCannotBeRenewedTheRunFailsAndAResetInEveryStepServes) {
+TEST(FirstSlope, WhereItCannotBeRenewedTheRunSaysSoAndAResetInEveryStepServes) {
   const bool stale = rfrk::compat::kReusesLastSlope && !RFRK_HAVE_SUNSTEPPER;
-  EXPECT_EQ(TwoRotations({true, 5, 0.05, 110}).run(120, true).flag, stale ? RFRK_NO_CORRECTION : 0);
+  const auto reused = TwoRotations({true, 5, 0.05, 110}).run(120, true);
+  EXPECT_EQ(reused.flag, 0);
+  EXPECT_EQ(reused.messages.find("steps are left alone") != std::string::npos, stale);
   const auto result = TwoRotations({true, 5, 0.05, 110}).run(120, true, true);
   EXPECT_EQ(result.flag, 0);
   EXPECT_LE(result.drift, 1e-14);
+  EXPECT_LE(reused.error, 1.1 * result.error);
 }
 
 TEST(FirstSlope, AnExplicitTableLosesNoStabilityToItsStaleSlope) {
