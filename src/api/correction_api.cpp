@@ -56,7 +56,7 @@ int RFRKSetConservative(RFRK rf, int enabled) {
     const Settings& now = front.correction().settings();
     if (enabled == 0 && now.rate == nullptr && !front.can_measure()) {
       fail(ARK_ILL_INPUT,
-           "switching pinning off is refused: a handle from RFRKCreate cannot see how the problem "
+           "0 is refused: a handle from RFRKCreate cannot see how the problem "
            "changes the quantity; call RFRKSetRhsFn or RFRKSetRateFn first");
     }
     front.correction().change([&](Settings& s) { s.set_conservative(enabled != 0); });

@@ -87,7 +87,7 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
   }
   if (action == Action::skipped && !lenient && !settings_.lacks_gradient) {
     fail(RFRK_NO_CORRECTION,
-         "no short move takes the output at t = %g to the held values; it is far from the "
+         "no small change takes the output at t = %g to the held values; it is far from the "
          "trajectory, or outside a functional's domain",
          shown(t));
   }

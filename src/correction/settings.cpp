@@ -51,13 +51,13 @@ void Settings::check_invariants_fit() const {
   if (wanted >= kMaxStages) {
     fail(ARK_ILL_INPUT,
          "%d invariants are more than any slopes can reach; call "
-         "RFRKSetDirections(RFRK_ALONG_GRADIENTS) first",
+         "RFRKSetDirections(rf, RFRK_ALONG_GRADIENTS) first",
          wanted);
   }
   const char* name = table_with_more_stages_than(wanted);
   fail(ARK_ILL_INPUT,
        "%d invariants need a table that uses more than %d stages, but this one uses %d; set %s "
-       "first, or RFRKSetDirections(RFRK_ALONG_GRADIENTS)",
+       "first, or RFRKSetDirections(rf, RFRK_ALONG_GRADIENTS)",
        wanted, wanted, stages, name != nullptr ? name : "a table of your own with enough stages");
 }
 

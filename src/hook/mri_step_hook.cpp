@@ -56,7 +56,7 @@ void MriStepHook::borrow_metric(Correction& lender) {
   if (has_its_own || correction().has_functionals()) return;
   if (lender.space().has_metric() && lender.has_functionals()) {
     fail(ARK_ILL_INPUT,
-         "the inner stepper has put its inner product aside for an entropy; give the hook its own");
+         "the inner stepper does not use its inner product, but an entropy; give the hook its own");
   }
   if (own.metrics_set() == own_metric_ && lender.space().metrics_set() == lent_metric_) return;
   own.copy_metric(lender.space());
@@ -81,7 +81,8 @@ void MriStepHook::check_not_forced(Stepper& inner) {
   const bool differs = difference > half_precision() * N_VMaxNorm(slope.get());
   if (!space.on_any_rank(inner.state(), differs)) return;
   fail(ARK_ILL_INPUT,
-       "the slow slope is not fs's, so this MRIStep is forced by one around it, which changes what "
+       "the slow slope differs from fs, so this MRIStep is forced by one around it, which changes "
+       "what "
        "the hook would hold; use RFRKAttach on the outermost, and RFRKSetInnerIntegrator");
 }
 

@@ -34,7 +34,7 @@ TEST_P(Skipping, ASkippedStepsDefectIsTakenBackAndWarnedOfOnce) {
     EXPECT_GT(energy_drift(run, problem, 300), 1e-8);
     EXPECT_GE(run.skipped(), 2);
     EXPECT_NEAR(problem.energy(run.y()), 1, 1e-14);
-    EXPECT_EQ(log.count("[rfrk warning] no real correction"), 1);
+    EXPECT_EQ(log.count("[rfrk warning] no solution for the correction"), 1);
   }
 }
 

@@ -7,12 +7,13 @@ namespace rfrk::detail {
 namespace {
 
 const char* cause_of(const StepReport& report) {
-  constexpr std::array<const char*, 6> kCauses = {"no real correction",
-                                                  "no real correction that keeps a loss a loss",
-                                                  "no real correction holds the pinned energy",
-                                                  "a state outside the functional's domain",
-                                                  "a change that no integrator's error explains",
-                                                  "no correction that keeps every entry's sign"};
+  constexpr std::array<const char*, 6> kCauses = {
+      "no solution for the correction",
+      "no correction but one that turns a loss into a gain",
+      "no correction that holds the pinned energy",
+      "a state outside the functional's domain",
+      "a change that no integrator's error explains",
+      "no correction that keeps every entry's sign"};
   return report.action == Action::skipped ? kCauses[static_cast<int>(report.obstacle)]
          : report.moves()                 ? "no correction but one that hides a growing mode"
                                           : "a growing mode, and no correction";
@@ -58,10 +59,11 @@ Message Monitor::diagnose(const StepReport& report) const {
                   "ARKODE's constraints may need every sign kept; a smaller step or tighter "
                   "tolerances make the moves smaller");
   } else if (!unstable && settings_.added() > 0 && report.obstacle != Obstacle::domain) {
-    std::snprintf(text.data(), text.size(),
-                  "no short move reaches the invariants: if the unknowns differ much in size, give "
-                  "their scales with RFRKSetWeights; or %s%s%s",
-                  not_conserved, wrong_gradient, far_target);
+    std::snprintf(
+        text.data(), text.size(),
+        "no small change reaches the invariants: if the unknowns differ much in size, give "
+        "their scales with RFRKSetWeights; or %s%s%s",
+        not_conserved, wrong_gradient, far_target);
   } else if (!unstable && settings_.ends_only()) {
     std::snprintf(text.data(), text.size(), "%s%s%s%s", not_conserved, wrong_gradient, far_target,
                   settings_.source == Source::caller_ends
@@ -197,9 +199,9 @@ void Monitor::warn_of_loan(const StepReport& report, const Loan& loan) {
   if (loan.steps < kPatience || 2 * loan.turned < kFullTurn || loan.size < jump_level(1)) return;
   warn_once(kLoan,
             "linear invariants are changing: for %d steps up to t = %g the state has had to move "
-            "along the gradients, which the steps' own directions barely see; name them with "
+            "along the gradients, since a move along the steps would be too long; name them with "
             "RFRKAddLinearInvariant; if the unknowns differ much in size, give their scales with "
-            "RFRKSetWeights; RFRKSetDirections(RFRK_ALONG_GRADIENTS) accepts such moves",
+            "RFRKSetWeights; RFRKSetDirections(rf, RFRK_ALONG_GRADIENTS) accepts such moves",
             loan.steps, shown(report.t + report.h));
 }
 
@@ -232,8 +234,8 @@ void Monitor::judge(const StepReport& report, State& state) {
   if (state.course.loan.steps > 0) warn_of_loan(report, state.course.loan);
   if (report.waits && state.course.age > kFirstSteps + state.ledger.size()) {
     warn_once(kWaiting,
-              "at t = %g the steps' own directions barely see the functionals' change, so the "
-              "defect waits for a later step; a gradient would help",
+              "at t = %g a correction along the steps would be too long to be accurate, so it "
+              "is put off to a later step; a gradient would help",
               shown(report.t + report.h));
   }
   if (report.blind && !settings_.ignores()) {
@@ -272,14 +274,14 @@ void Monitor::warn_of_output(Action action, real t) {
   if (action == Action::borrowed) {
     warn_once(kOutputBorrowed,
               "the output at t = %g was moved along the gradients, which may change its linear "
-              "invariants, since the step's own directions barely see them; name those with "
+              "invariants, since a move along the step would be too long; name those with "
               "RFRKAddLinearInvariant, or make the output a step's end with a stop time",
               shown(t));
   } else if (action == Action::skipped) {
     ++uncorrected_outputs_;
     const bool lacks = settings_.lacks_gradient;
     warn_once(lacks ? kWaiting : kOutputSkipped,
-              "no short move takes the output at t = %g to the held values, so it is left as it "
+              "no small change takes the output at t = %g to the held values, so it is left as it "
               "was interpolated, and further such outputs are only counted; a stop time makes an "
               "output a step's end%s",
               shown(t), lacks ? ", and a gradient would help" : "");
