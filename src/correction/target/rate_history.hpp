@@ -42,8 +42,8 @@ class RateHistory {
   int count_ = 0;
 
   bool starting_ = true;
-  real elapsed_ = 0;                  ///< since the start
-  real integral_ = 0;                 ///< over that time
+  real elapsed_ = 0;   ///< since the start
+  real integral_ = 0;  ///< over that time
 
   std::array<real, 4> uncertainties_{};  ///< of the last steps
 };
