@@ -26,6 +26,9 @@ inline real jump_level(real noise) { return far_beyond_round_off() / kEps * nois
 /// A defect is known if it is so many times the uncertainty of the physics.
 inline constexpr real kCertainty = 8;
 
+/// One that is so many times those of the last steps must be so many times surer.
+inline constexpr real kSudden = 4;
+
 /// Physics under this share of the defect counts as none, which covers an inexact solve.
 inline constexpr real kZeroShare = real(1) / 16;
 

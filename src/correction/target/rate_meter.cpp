@@ -188,11 +188,9 @@ bool RateMeter::integrate(const Task& task) {
                           (settings_.rate == nullptr ? balance.resolution : 0);
     balance.carries = estimate.provisional;
     // Where the rate turns sharply, the estimate can be small by chance, and its error then passes
-    // for a defect. The integrator's own does not come so suddenly.
+    // for a defect. So a sudden one must be known more surely.
     const real defect = std::abs(change_of(state, report, static_cast<int>(i)) - balance.physics);
-    if (!estimate.provisional && defect > kCertainty / kSurprise * record.usual) {
-      balance.uncertainty = std::max(balance.uncertainty, defect / kCertainty);
-    }
+    if (!estimate.provisional && defect > kSudden * record.usual) balance.uncertainty *= kSudden;
     record.usual = std::max(defect, kFading * record.usual);
   }
   return true;
