@@ -17,6 +17,13 @@ void require_held(const Settings& settings) {
            : "declare a conservative problem with RFRKSetConservative or RFRKSetTargets");
 }
 
+bool holds_any(const State& state, const Settings& settings) {
+  for (int i = 0; i < state.ledger.size(); ++i) {
+    if (state.holds(i, settings)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 OutputMover& Correction::outputs() {
@@ -25,10 +32,7 @@ OutputMover& Correction::outputs() {
 }
 
 bool Correction::holds_values() const {
-  if (!settings_.corrects()) return false;
-  bool holds = settings_.projects();
-  for (int i = 0; i < kept_->ledger.size(); ++i) holds = holds || kept_->holds(i, settings_);
-  return holds;
+  return settings_.corrects() && (settings_.projects() || holds_any(*kept_, settings_));
 }
 
 std::vector<real> Correction::held_values(N_Vector state, void* user_data) {
@@ -64,8 +68,8 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
   const State& state = *kept_;
   const real h = state.last_step;
   // Before the first step since a start, there is nothing to interpolate.
-  if (h == 0 || !(state.ledger.started() || !settings_.targets.empty() || settings_.projects()))
-    return;
+  const bool has_values = state.ledger.started() || !settings_.targets.empty();
+  if (h == 0 || !(has_values || settings_.projects())) return;
   if (id_of(y) != space_.traits().id || !space_.fits_everywhere(y, y)) {
     fail(ARK_ILL_INPUT, "the output has another length or type than the state");
   }
@@ -76,9 +80,7 @@ void Correction::correct_output(real t, N_Vector y, const N_Vector* slopes, int 
     fail(ARK_BAD_T, "t = %g lies outside the last step, from %g to %g", shown(t),
          shown(state.time - h), shown(state.time));
   }
-  bool holds = false;
-  for (int i = 0; i < state.ledger.size(); ++i) holds = holds || state.holds(i, settings_);
-  holds = holds && (state.ledger.started() || !settings_.targets.empty());
+  const bool holds = has_values && holds_any(state, settings_);
   const Action action =
       holds ? outputs().move(t, y, ends_.get(), slopes, count, state, user_data) : Action::idle;
   if (settings_.projects()) {
