@@ -1,6 +1,7 @@
 # Finds SUNDIALS, and decides which of its vectors get the tuned path. Sets:
 #   RFRK_PUBLIC_SUNDIALS, RFRK_PRIVATE_SUNDIALS   the SUNDIALS libraries to link
 #   RFRK_FEATURES                                 the RFRK_WITH_ macros that hold, also as variables
+#   RFRK_SUNDIALS_RPATH                           its folder, if the loader needs to be told
 
 # A parent project may have found or built SUNDIALS already.
 if(NOT TARGET SUNDIALS::arkode)
@@ -25,6 +26,18 @@ endif()
 if(SUNDIALS_VERSION AND SUNDIALS_VERSION VERSION_GREATER_EQUAL 8)
   message(FATAL_ERROR "rfrk knows SUNDIALS 6 and 7, but found ${SUNDIALS_VERSION}, whose calls and "
                       "their order may differ. Point SUNDIALS_ROOT at a 6 or 7, or get a newer rfrk.")
+endif()
+
+set(RFRK_SUNDIALS_RPATH)
+if(TARGET SUNDIALS::arkode_shared)
+  get_target_property(imported SUNDIALS::arkode_shared IMPORTED)
+  if(imported)
+    get_target_property(location SUNDIALS::arkode_shared LOCATION)
+    cmake_path(GET location PARENT_PATH directory)
+    if(NOT directory IN_LIST CMAKE_C_IMPLICIT_LINK_DIRECTORIES)
+      set(RFRK_SUNDIALS_RPATH ${directory})
+    endif()
+  endif()
 endif()
 
 set(RFRK_PUBLIC_SUNDIALS arkode nvecserial)

@@ -47,6 +47,9 @@ set_target_properties(rfrk PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+# The link path leaves out a SUNDIALS inside the source or build folder, where ./dev puts it.
+set_property(TARGET rfrk APPEND PROPERTY INSTALL_RPATH ${RFRK_SUNDIALS_RPATH})
+
 include(GenerateExportHeader)
 generate_export_header(rfrk EXPORT_FILE_NAME ${PROJECT_BINARY_DIR}/include/rfrk/export.h)
 # Hidden visibility alone would still export the standard library's templates.
