@@ -3,29 +3,18 @@
 #include <utility>
 #include <vector>
 
-#include "support/error.hpp"
 #include "vector/backend.hpp"
+#include "vector/combination.hpp"
 #include "vector/stock.hpp"
 
 namespace rfrk::detail {
 namespace {
 
-/// The host vectors' N_VLinearCombination makes one more pass than N_VLinearSum calls do, and the
-/// many-vectors' allocates. A device vector's saves kernel launches.
-bool gains_from_fusion(N_Vector v) {
-  const N_Vector_ID id = id_of(v);
-  const bool host = id == SUNDIALS_NVEC_SERIAL || id == SUNDIALS_NVEC_PARALLEL ||
-                    id == SUNDIALS_NVEC_OPENMP || id == SUNDIALS_NVEC_PTHREADS;
-  const bool many = id == SUNDIALS_NVEC_MANYVECTOR || id == SUNDIALS_NVEC_MPIMANYVECTOR ||
-                    id == SUNDIALS_NVEC_MPIPLUSX;
-  return v->ops->nvlinearcombination != nullptr && !host && !many;
-}
-
 class PortableBackend final : public Backend {
  public:
   PortableBackend(N_Vector like, OwnProduct own)
       : own_(std::move(own)),
-        fused_(gains_from_fusion(like)),
+        fused_(fuses_combinations(like)),
         each_dot_reduces_(own_.layout.collectives() > 0 && lead_of(like) != nullptr),
         by_norms_(own_.local == nullptr && !own_.layout.has_dot()),
         local_squares_(like->ops->nvwsqrsumlocal != nullptr && lead_of(like) == like &&
@@ -131,6 +120,11 @@ class PortableBackend final : public Backend {
     } else {
       N_VLinearSum(1, ends.last, -1, ends.before, move);
       increment_to_d2(ends);
+      if (fused_) {
+        // y comes last, so that it is rounded once.
+        combine_list<4>({x2, x1, -x1, 1}, {move, ends.y, ends.last, ends.y}, ends.spare);
+        return N_VScale(1, ends.spare, ends.y);
+      }
       N_VLinearSum(x2, move, x1, ends.y, move);
       N_VLinearSum(-x1, ends.last, 1, move, move);
       N_VLinearSum(1, move, 1, ends.y, ends.y);
@@ -152,8 +146,16 @@ class PortableBackend final : public Backend {
   /// must form d2 just as the Gram matrix did.
   void increment_to_d2(const Ends& ends) const {
     if (stand_in_ != nullptr) return;
+    if (fused_) {
+      return combine_list<3>({-ends.ratio, 1, -1}, {ends.spare, ends.y, ends.last}, ends.spare);
+    }
     N_VLinearSum(-ends.ratio, ends.spare, 1, ends.y, ends.spare);
     N_VLinearSum(1, ends.spare, -1, ends.last, ends.spare);
+  }
+
+  template <int Count>
+  static void combine_list(std::array<real, Count> c, std::array<N_Vector, Count> x, N_Vector out) {
+    combine_at_once(Count, c.data(), x.data(), out);
   }
 
   [[gnu::noinline]] static void combine_fused(N_Vector out, N_Vector base, const Terms& terms) {
@@ -166,10 +168,7 @@ class PortableBackend final : public Backend {
     std::copy_n(terms.vectors(), terms.size(), x.begin() + first);
     c[base_at] = 1;
     x[base_at] = base;
-    if (N_VLinearCombination(terms.size() + (base != nullptr ? 1 : 0), c.data(), x.data(), out) !=
-        0) {
-      fail(ARK_VECTOROP_ERR, "N_VLinearCombination failed");
-    }
+    combine_at_once(terms.size() + (base != nullptr ? 1 : 0), c.data(), x.data(), out);
   }
 
   /// x times the weights. A vector without N_VProd holds their reciprocals instead.

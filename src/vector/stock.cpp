@@ -116,6 +116,14 @@ bool is_undistributed(N_Vector_ID id) {
          id == SUNDIALS_NVEC_RAJA || id == SUNDIALS_NVEC_KOKKOS || id == SUNDIALS_NVEC_OPENMPDEV;
 }
 
+bool gains_from_fusion(N_Vector_ID id) {
+  const bool host = id == SUNDIALS_NVEC_SERIAL || id == SUNDIALS_NVEC_PARALLEL ||
+                    id == SUNDIALS_NVEC_OPENMP || id == SUNDIALS_NVEC_PTHREADS;
+  const bool many = id == SUNDIALS_NVEC_MANYVECTOR || id == SUNDIALS_NVEC_MPIMANYVECTOR ||
+                    id == SUNDIALS_NVEC_MPIPLUSX;
+  return !host && !many;
+}
+
 bool has_stock_arrays(N_Vector v) {
   const Stock stock = stock_of(v);
   const Subvectors parts(v);

@@ -68,6 +68,11 @@ class Subvectors {
 /// Whether vectors of this type lie in one process, on the host or on a device.
 bool is_undistributed(N_Vector_ID id);
 
+/// Whether this type's own fused operations are worth calling. The host vectors' make as many
+/// passes as single operations do, or more, and the many-vectors' allocate or do not fuse. A device
+/// vector's save kernel launches and waits.
+bool gains_from_fusion(N_Vector_ID id);
+
 /// Whether v is made of host arrays, whose clones are made as SUNDIALS makes them.
 bool has_stock_arrays(N_Vector v);
 
