@@ -23,6 +23,9 @@ struct Part {
   bool collective = false;  ///< `dot` may communicate
   real factor = 1;          ///< with which `dot` enters the vector's product
 
+  MultiDotOp multi = nullptr;          ///< claims to be `dot`, with several vectors at once
+  MultiDotOp offered_multi = nullptr;  ///< the same for `offered`
+
   std::size_t data = 0;    ///< as in Stock, if `dot` is the plain sum over that array
   std::size_t length = 0;  ///< of that array, when the layout was taken
   Team team;
@@ -38,6 +41,8 @@ class Layout {
  public:
   enum class Overrides { kept, ignored };
 
+  static constexpr int kMostAtOnce = kMaxStages + 2;
+
   Layout() = default;
 
   /// The products are taken from `v` and kept, since older clones lack an override.
@@ -49,6 +54,11 @@ class Layout {
   /// The ranks' parts may be of different types. This has all take the path that serves any of
   /// them, since each path has its own clones and reductions. Collective.
   void agree(N_Vector v, const Reduction& reduction);
+
+  /// Takes up the parts' fused products if, on `v`, they prove to be the parts' single ones. That
+  /// takes a `v` that is not uniform. `reduction` is null if there is no sum over ranks.
+  /// Collective.
+  void fuse(N_Vector v, const Reduction* reduction);
 
   /// Makes this rank's whole vector its share of a larger one.
   void spread();
@@ -65,10 +75,20 @@ class Layout {
   /// How many reductions may hide in a call of dot().
   [[nodiscard]] int collectives() const { return collectives_; }
 
+  /// The same for a call of dots().
+  [[nodiscard]] int collectives(int count) const;
+
+  /// Whether dots() may be called. That is the same on all ranks.
+  [[nodiscard]] bool fused() const { return fused_; }
+
   [[nodiscard]] bool has_dot() const { return has_dot_; }
   [[nodiscard]] real dot(N_Vector x, N_Vector y) const;
 
+  /// dot() of x with each of up to kMostAtOnce vectors, in one call for each part that has one.
+  void dots(N_Vector x, const N_Vector* vectors, int count, real* result) const;
+
  private:
+  void agree_on_fusion(N_Vector v, const Reduction& reduction);
   void summarise();
 
   Shape shape_;
@@ -79,6 +99,8 @@ class Layout {
   int collectives_ = 0;
   bool plain_on_all_ranks_ = true;
   bool collective_on_some_rank_ = false;
+  bool may_fuse_ = false;  ///< some part has a fused product, on some rank
+  bool fused_ = false;
 };
 
 /// Whether the application's local product, completed by `reduction`, is the N_VDotProd of `own`.

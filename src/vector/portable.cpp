@@ -54,13 +54,16 @@ class PortableBackend final : public Backend {
             real* result) override {
     for (int i = 0; i < count; ++i) {
       N_Vector left = weighted(vectors[i], metric, scratch);
-      for (int j = 0; j <= i; ++j) *result++ = product(left, vectors[j], metric);
+      products(left, vectors, i + 1, metric, result + packed(i, 0));
     }
   }
 
   void dots(N_Vector left, const N_Vector* vectors, int count, real* result) override {
-    const bool fits = has_structure(left, own_.layout.shape());
-    for (int j = 0; j < count; ++j) result[j] = fits ? product(left, vectors[j], Metric()) : kNan;
+    if (has_structure(left, own_.layout.shape())) {
+      products(left, vectors, count, Metric(), result);
+    } else {
+      std::fill_n(result, count, kNan);
+    }
   }
 
   real sensitivity(N_Vector x, N_Vector y) override {
@@ -94,9 +97,11 @@ class PortableBackend final : public Backend {
   /// triangle that they form with ratio (last - before), and is as exact as <d1, d1>.
   void ends_gram(const Ends& ends, const Metric& metric, N_Vector scratch, real* result) override {
     const auto measure = [&](int row) {
-      N_Vector left = weighted(ends.spare, metric, scratch);
-      result[packed(row, row)] = product(left, ends.spare, metric);
-      result[packed(2, row)] = product(left, ends.y, metric);
+      const std::array<N_Vector, 2> rights = {ends.spare, ends.y};
+      std::array<real, 2> pair{};
+      products(weighted(ends.spare, metric, scratch), rights.data(), 2, metric, pair.data());
+      result[packed(row, row)] = pair[0];
+      result[packed(2, row)] = pair[1];
     };
     std::fill_n(result, packed_size(3), real(0));
     gram(&ends.y, 1, metric, scratch, &result[packed(2, 2)]);
@@ -189,6 +194,28 @@ class PortableBackend final : public Backend {
     return own_.layout.dot(x, y);
   }
 
+  [[nodiscard]] bool fuses_products(const Metric& metric) const {
+    return own_.layout.fused() && own_.local == nullptr && metric.callback == nullptr;
+  }
+
+  /// product() of x with each of `vectors`. For just one, a device's fused product is the slower.
+  void products(N_Vector x, const N_Vector* vectors, int count, const Metric& metric,
+                real* result) {
+    if (count > 1 && fuses_products(metric)) return products_at_once(x, vectors, count, result);
+    for (int j = 0; j < count; ++j) result[j] = product(x, vectors[j], metric);
+  }
+
+  [[gnu::noinline]] void products_at_once(N_Vector x, const N_Vector* vectors, int count,
+                                          real* result) {
+    std::array<N_Vector, Layout::kMostAtOnce> rights{};
+    for (int first = 0; first < count; first += Layout::kMostAtOnce) {
+      const int n = std::min(count - first, Layout::kMostAtOnce);
+      for (int j = 0; j < n; ++j) rights[j] = stand_in_ != nullptr ? stand_in_ : vectors[first + j];
+      collectives_ += own_.layout.collectives(n);
+      own_.layout.dots(stand_in_ != nullptr ? stand_in_ : x, rights.data(), n, result + first);
+    }
+  }
+
   /// After a failure the calls go on, since the other ranks are making them.
   real call(RFRKDotProdFn callback, N_Vector x, N_Vector y, void* data) {
     real result = 0;
@@ -217,7 +244,10 @@ class PortableBackend final : public Backend {
 
   /// Compares s^2 / 2 products for the Gram matrix with s + 2 products and the linear sums that go
   /// with them, counting in linear sums. A host vector's product waits on each of its additions.
+  /// Fused products wait once for each row of a Gram matrix, and there the fewer waits win.
   [[nodiscard]] bool rows_are_cheaper(const Scheme& scheme, const Metric& metric) const {
+    const auto waits = static_cast<int>(scheme.pairings().size() + scheme.spans().size());
+    if (fuses_products(metric)) return waits < scheme.size();
     const bool dear = metric.callback != nullptr || each_dot_reduces_ || by_norms_;
     const int product_cost = dear ? 8 : 3;
     const int products = packed_size(static_cast<int>(scheme.spans().size())) +

@@ -166,7 +166,9 @@ OwnProduct Space::own_product(N_Vector like) const {
 
 void Space::allocate(N_Vector like, int work, int gram_size, int batch) {
   if (!backend_) {
-    const OwnProduct own = own_product(like);
+    OwnProduct own = own_product(like);
+    const bool shared = traits_.reduces || (traits_.distributed && traits_.own.collectives() > 0);
+    if (own.local == nullptr) own.layout.fuse(like, shared ? &reduction_ : nullptr);
     batched_ = own.batched();
     calls_local_ = own.local != nullptr;
     auto backend = tuned_ ? make_tuned_backend(own.layout) : make_portable_backend(like, own);

@@ -31,6 +31,7 @@ inline bool has_structure(N_Vector v, const Shape& shape) {
 inline constexpr real kNan = std::numeric_limits<real>::quiet_NaN();
 
 using DotOp = real (*)(N_Vector, N_Vector);
+using MultiDotOp = int (*)(int, N_Vector, N_Vector*, real*);
 
 /// The member of a vector's content at `offset`.
 template <class Member>
