@@ -1,6 +1,7 @@
 // Frameworks' distributed vectors: how many reductions they take, and how a failure reaches all
 // ranks. Part of the program that mpi_test.cpp starts.
 #include <mpi.h>
+#include <nvector/nvector_mpiplusx.h>
 #include <nvector/nvector_parallel.h>
 #include <nvector/nvector_serial.h>
 
@@ -149,6 +150,95 @@ TEST_P(Reductions, APartThatIsReplicatedOrOnOtherRanksCountsAsInTheVectorsProduc
     }
   }
   MPI_Comm_free(&twos);
+}
+
+/// A framework's vector on which the application has enabled fused products.
+N_Vector fused_framework(VectorKind kind, const Problem& problem, SUNContext context) {
+  const Vector model = make_vector(kind, problem, context);
+  enable_fused_products(model);
+  return N_VClone(model);
+}
+
+TEST_P(Reductions, FusedProductsOfAFrameworkTakeFewer) {
+  Transport problem(uneven(40));
+  RunOn stock(VectorKind::stock, problem, with(0.3));
+  EXPECT_EQ(stock.run.step(11), 0);
+  for (const VectorKind kind :
+       {VectorKind::silent, VectorKind::with_communicator, VectorKind::with_local_dot}) {
+    RunOn single(kind, problem, with(0.3));
+    RunOn fused([&](SUNContext c) { return fused_framework(kind, problem, c); }, problem,
+                with(0.3));
+    EXPECT_EQ(single.run.step(), 0);
+    EXPECT_EQ(fused.run.step(), 0);
+    device = {};
+    const long taken = taken_in(fused.run, 10);
+    EXPECT_GT(device.fused, 10);
+    if (kind == VectorKind::with_local_dot) {
+      EXPECT_EQ(taken, taken_in(single.run, 10));
+    } else {
+      EXPECT_LT(taken, taken_in(single.run, 10));
+    }
+    EXPECT_LE(distance(fused.entries(), stock.entries()), 1e-13);
+  }
+}
+
+TEST_P(Reductions, DevicesUnderMpiPlusXAreFusedWhateverTheOtherRanksHave) {
+  enum class Others { fused, single, host };
+  Transport problem(uneven(40));
+  for (const char* table : {kRk4, "RFRK_SSP_10_4"}) {
+    RunOn stock(VectorKind::stock, problem, with(0.3, table));
+    EXPECT_EQ(stock.run.step(), 0);
+    const long batched = taken_in(stock.run, 10);
+    for (const Others others : {Others::fused, Others::single, Others::host}) {
+      const bool fuses = others == Others::fused || MpiSession::rank() == 0;
+      const auto make = [&](SUNContext context) {
+        const Vector local(!fuses && others == Others::host
+                               ? N_VNew_Serial(problem.size(), context)
+                               : new_device(problem.size(), context, fuses));
+        return N_VClone(Vector(N_VMake_MPIPlusX(MPI_COMM_WORLD, local, context)));
+      };
+      RunOn on(make, problem, with(0.3, table));
+      EXPECT_EQ(on.run.step(), 0);
+      device = {};
+      EXPECT_EQ(taken_in(on.run, 10), batched);
+      EXPECT_EQ(device.fused > 0, fuses);
+      if (fuses && table == kRk4 && !is_hook()) EXPECT_LE(device.products, 5 * batched);
+      EXPECT_LE(distance(on.entries(), stock.entries()), 1e-13);
+    }
+  }
+}
+
+TEST_P(Reductions, AGlobalProductThatIsFusedOnOneRankOnlyIsFusedOnNone) {
+  Transport problem(uneven(40));
+  const auto make = [&](SUNContext context) {
+    const Vector model = make_vector(VectorKind::with_communicator, problem, context);
+    if (is_last_rank()) enable_fused_products(model);
+    return N_VClone(model);
+  };
+  device = {};
+  RunOn on(make, problem, with(0.3));
+  EXPECT_LE(largest_drift(on.run, 10, [&] { return N_VDotProd(on.run.y(), on.run.y()); }), 1e-14);
+  EXPECT_EQ(device.fused > 0, MpiSession::size() == 1);
+}
+
+TEST(OneRankFails, ARightHandSideEndsRfrkStepOnAllThroughFusedProducts) {
+  const ARKRhsFn failing = [](real t, N_Vector y, N_Vector f, void* self) {
+    any_rhs(t, y, f, self);
+    return t > 0.7 && is_last_rank() ? -5 : 0;
+  };
+  Transport problem(spread(40));
+  const Context context;
+  Vector y(fused_framework(VectorKind::silent, problem, context));
+  set_entries(y, entries_of(problem.state(context)));
+  Integrator run(failing, &problem, std::move(y), context, {FrontEnd::stepper, kRk4, 0.3});
+  EXPECT_EQ(RFRKSetErrFile(run.rf(), nullptr), 0);
+  EXPECT_EQ(run.step(2), 0);
+  const std::vector<real> good = entries_of(run.y());
+  device = {};
+  EXPECT_TRUE(failed(run.step(), run.rf(), ARK_RHSFUNC_FAIL,
+                     is_last_rank() ? "returning -5, at t = 0.75" : "failed on some rank"));
+  if (MpiSession::size() > 1) EXPECT_GT(device.fused, 0);
+  EXPECT_EQ(entries_of(run.y()), good);
 }
 
 TEST(OneRankFails, ARightHandSideEndsRfrkStepOnAll) {

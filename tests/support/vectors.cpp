@@ -37,6 +37,10 @@ real weighted_squares(N_Vector x, N_Vector w) {
   return sum;
 }
 
+real own_dot(N_Vector x, N_Vector y) {
+  return std::inner_product(own(x).begin(), own(x).end(), own(y).begin(), real(0));
+}
+
 template <class Entry>
 void fill(N_Vector z, Entry entry) {
   for (std::size_t i = 0; i < own(z).size(); ++i) own(z)[i] = entry(i);
@@ -88,9 +92,7 @@ N_Vector new_minimal(Index size, SUNContext context) {
 
 N_Vector new_opaque(Index size, SUNContext context) {
   N_Vector v = new_minimal(size, context);
-  v->ops->nvdotprod = [](N_Vector x, N_Vector y) {
-    return std::inner_product(own(x).begin(), own(x).end(), own(y).begin(), real(0));
-  };
+  v->ops->nvdotprod = own_dot;
   v->ops->nvprod = [](N_Vector x, N_Vector y, N_Vector z) {
     fill(z, [&](auto i) { return own(x)[i] * own(y)[i]; });
   };
@@ -104,6 +106,28 @@ N_Vector new_opaque(Index size, SUNContext context) {
     throw std::logic_error("the data of a device vector was touched");
   };
   return v;
+}
+
+int device_dots(int count, N_Vector x, N_Vector* y, real* result) {
+  ++device.products;
+  ++device.fused;
+  if (device.products_fail) return -3;
+  for (int j = 0; j < count; ++j) result[j] = own_dot(x, y[j]);
+  return 0;
+}
+
+/// Adds in the result's own array, as the CUDA vector's kernel does.
+// NOLINTNEXTLINE(readability-non-const-parameter): the signature is SUNDIALS's
+int device_combination(int count, real* c, N_Vector* x, N_Vector z) {
+  ++device.linear;
+  ++device.fused;
+  if (device.combinations_fail) {
+    fill(z, [](auto) { return std::numeric_limits<real>::quiet_NaN(); });
+    return -4;
+  }
+  fill(z, [&](auto i) { return c[0] * own(x[0])[i]; });
+  for (int j = 1; j < count; ++j) fill(z, [&](auto i) { return own(z)[i] + c[j] * own(x[j])[i]; });
+  return 0;
 }
 
 #ifdef RFRK_WITH_MPIPLUSX
@@ -155,7 +179,8 @@ void for_arrays(N_Vector v, const Visit& visit) {
     return in_parts(static_cast<N_VectorContent_ManyVector>(v->content));
   }
 #ifdef RFRK_WITH_MPIPLUSX
-  if (N_VGetVectorID(v) == SUNDIALS_NVEC_MPIMANYVECTOR) {
+  if (N_VGetVectorID(v) == SUNDIALS_NVEC_MPIMANYVECTOR ||
+      N_VGetVectorID(v) == SUNDIALS_NVEC_MPIPLUSX) {
     return in_parts(static_cast<N_VectorContent_MPIManyVector>(v->content));
   }
 #endif
@@ -221,15 +246,62 @@ N_Vector new_vector(VectorKind kind, Index size, int threads, SUNContext context
   throw std::logic_error("this build has no such vector");
 }
 
-int any_rhs(real t, N_Vector y, N_Vector f, void* problem) {
-  const std::vector<real> u = entries_of(y);
-  std::vector<real> slope(u.size());
-  static_cast<Problem*>(problem)->evaluate(t, u.data(), slope.data());
-  set_entries(f, slope);
-  return 0;
+Vector with_initial_state(N_Vector v, const Problem& problem) {
+  std::vector<real> start(problem.size());
+  problem.initial(start.data());
+  set_entries(v, start);
+  return Vector(v);
 }
 
 }  // namespace
+
+N_Vector new_device(Index size, SUNContext context, bool fused, bool known) {
+  N_Vector v = new_opaque(size, context);
+  static const auto kUncounted = *v->ops;
+  auto& ops = *v->ops;
+  ops.nvgetvectorid = [](N_Vector) { return SUNDIALS_NVEC_CUSTOM; };
+  if (known) ops.nvgetvectorid = [](N_Vector) { return SUNDIALS_NVEC_CUDA; };
+  ops.nvgetlength = [](N_Vector x) { return static_cast<Index>(own(x).size()); };
+  ops.nvlinearsum = [](real a, N_Vector x, real b, N_Vector y, N_Vector z) {
+    ++device.linear;
+    kUncounted.nvlinearsum(a, x, b, y, z);
+  };
+  ops.nvscale = [](real c, N_Vector x, N_Vector z) {
+    ++device.linear;
+    kUncounted.nvscale(c, x, z);
+  };
+  ops.nvdotprod = ops.nvdotprodlocal = [](N_Vector x, N_Vector y) {
+    ++device.products;
+    return own_dot(x, y);
+  };
+  ops.nvmaxnorm = ops.nvmaxnormlocal = [](N_Vector x) {
+    ++device.norms;
+    return kUncounted.nvmaxnorm(x);
+  };
+  ops.nvwrmsnorm = [](N_Vector x, N_Vector w) {
+    ++device.norms;
+    return kUncounted.nvwrmsnorm(x, w);
+  };
+  ops.nvwsqrsumlocal = [](N_Vector x, N_Vector w) {
+    ++device.norms;
+    return weighted_squares(x, w);
+  };
+  ops.nvdotprodmultilocal = device_dots;
+  ops.nvdotprodmulti = fused ? device_dots : nullptr;
+  ops.nvlinearcombination = fused ? device_combination : nullptr;
+  return v;
+}
+
+#ifdef RFRK_WITH_MPIPLUSX
+void enable_fused_products(N_Vector v) {
+  if (v->ops->nvdotprodlocal != nullptr) v->ops->nvdotprodmultilocal = device_dots;
+  v->ops->nvdotprodmulti = [](int count, N_Vector x, N_Vector* y, real* result) {
+    const int code = device_dots(count, x, y, result);
+    return code +
+           MPI_Allreduce(MPI_IN_PLACE, result, count, MPI_SUNREALTYPE, MPI_SUM, MPI_COMM_WORLD);
+  };
+}
+#endif
 
 N_Vector many_of(std::vector<N_Vector> parts, [[maybe_unused]] bool mpi) {
   const auto count = static_cast<Index>(parts.size());
@@ -267,11 +339,7 @@ void set_entries(N_Vector v, const std::vector<real>& entries) {
 
 Vector make_vector(VectorKind kind, const Problem& problem, SUNContext context) {
   if (kind == VectorKind::stock) return problem.state(context);
-  Vector v(new_vector(kind, problem.size(), problem.threads(), context));
-  std::vector<real> start(problem.size());
-  problem.initial(start.data());
-  set_entries(v, start);
-  return v;
+  return with_initial_state(new_vector(kind, problem.size(), problem.threads(), context), problem);
 }
 
 Vector make_weights(const Problem& problem, N_Vector like) {
@@ -282,23 +350,34 @@ Vector make_weights(const Problem& problem, N_Vector like) {
   return w;
 }
 
+int any_rhs(real t, N_Vector y, N_Vector f, void* problem) {
+  const std::vector<real> u = entries_of(y);
+  std::vector<real> slope(u.size());
+  static_cast<Problem*>(problem)->evaluate(t, u.data(), slope.data());
+  set_entries(f, slope);
+  return 0;
+}
+
+int any_value(N_Vector y, real* result, void* problem) {
+  *result = static_cast<Problem*>(problem)->value(0, entries_of(y).data());
+  return 0;
+}
+
+int any_gradient(N_Vector y, N_Vector g, void* problem) {
+  const std::vector<real> u = entries_of(y);
+  std::vector<real> result(u.size());
+  static_cast<Problem*>(problem)->gradient(0, u.data(), result.data());
+  set_entries(g, result);
+  return 0;
+}
+
 RunOn::RunOn(VectorKind kind, Problem& problem, const Setup& setup)
     : run(any_rhs, &problem, make_vector(kind, problem, context), context, setup) {}
 
-void RunOn::hold_entropy() const {
-  const auto value = [](N_Vector y, real* result, void* problem) {
-    *result = static_cast<Problem*>(problem)->value(0, entries_of(y).data());
-    return 0;
-  };
-  const auto gradient = [](N_Vector y, N_Vector g, void* problem) {
-    const std::vector<real> u = entries_of(y);
-    std::vector<real> result(u.size());
-    static_cast<Problem*>(problem)->gradient(0, u.data(), result.data());
-    set_entries(g, result);
-    return 0;
-  };
-  check(RFRKSetEntropyFn(run.rf(), value, gradient));
-}
+RunOn::RunOn(const std::function<N_Vector(SUNContext)>& make, Problem& problem, const Setup& setup)
+    : run(any_rhs, &problem, with_initial_state(make(context), problem), context, setup) {}
+
+void RunOn::hold_entropy() const { check(RFRKSetEntropyFn(run.rf(), any_value, any_gradient)); }
 
 RFRKVectorPath RunOn::path() const {
   RFRKVectorPath in_use{};

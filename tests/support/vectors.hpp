@@ -1,6 +1,7 @@
 // Vectors of every kind, for problems that are written on arrays.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "problems/integrator.hpp"
@@ -29,6 +30,26 @@ enum class VectorKind {
   many_local       ///< a ManyVector of a half with_local_dot and a parallel half
 };
 
+/// What the stand-ins for device vectors have been asked to do, and what they are to refuse.
+struct Device {
+  long products = 0;  ///< calls for inner products, single or fused; each is a wait
+  long norms = 0;     ///< these wait too
+  long linear = 0;    ///< linear sums, scalings and combinations; each is a kernel
+  long fused = 0;     ///< those of all these calls that were fused
+  bool products_fail = false;
+  bool combinations_fail = false;
+};
+inline Device device;
+
+/// A stand-in for a device vector, whose array cannot be reached. Like SUNDIALS's, it has
+/// N_VDotProdMultiLocal even if it is not `fused`. `known`: it has the CUDA vector's ID.
+N_Vector new_device(Index size, SUNContext context, bool fused, bool known = false);
+
+#ifdef RFRK_WITH_MPIPLUSX
+/// Gives a framework's vector N_VDotProdMulti, and the local form if it has a local product.
+void enable_fused_products(N_Vector v);
+#endif
+
 /// A ManyVector, or an MPIManyVector on all ranks, that owns its parts.
 N_Vector many_of(std::vector<N_Vector> parts, bool mpi = false);
 
@@ -39,9 +60,17 @@ void set_entries(N_Vector v, const std::vector<real>& entries);
 Vector make_vector(VectorKind kind, const Problem& problem, SUNContext context);
 Vector make_weights(const Problem& problem, N_Vector like);
 
+// Callbacks for any kind of vector, with the problem as their user data.
+int any_rhs(real t, N_Vector y, N_Vector f, void* problem);
+int any_value(N_Vector y, real* result, void* problem);
+int any_gradient(N_Vector y, N_Vector g, void* problem);
+
 /// A problem on any kind of vector, with its integrator.
 struct RunOn {
   RunOn(VectorKind kind, Problem& problem, const Setup& setup);
+
+  /// On the vector that `make` returns, which is given the initial state.
+  RunOn(const std::function<N_Vector(SUNContext)>& make, Problem& problem, const Setup& setup);
 
   /// Makes functional 0 the entropy.
   void hold_entropy() const;
