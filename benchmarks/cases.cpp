@@ -1,5 +1,6 @@
 #include "cases.hpp"
 
+#include "chain.hpp"
 #include "problems/euler.hpp"
 #include "problems/wave.hpp"
 #include "workloads.hpp"
@@ -8,6 +9,12 @@ namespace bench {
 namespace {
 
 using namespace problems;
+
+/// A step loses 5e-5 of the energy, a few thousand times what RK(4,4) does.
+real damping_of(const Case& spec) { return spec.problem == "damped-line" ? 1e-4 : 0; }
+
+bool is_line(const Case& spec) { return spec.problem == "line" || spec.problem == "damped-line"; }
+bool is_measured(const Case& spec) { return spec.problem == "chain" || is_line(spec); }
 
 Names operator+(Names names, const Names& more) {
   names.insert(names.end(), more.begin(), more.end());
@@ -35,6 +42,14 @@ real make_problem(const Case& spec, Layout layout, std::unique_ptr<Problem>& own
   }
   if (spec.problem == "euler")
     return make<Euler>(owner, spec.entries / 3, spec.entries / 96).step();
+  if (spec.problem == "chain") {
+    make<Chain>(owner, spec.entries / 2);
+    return Chain::kStep;
+  }
+  if (is_line(spec)) {
+    make<Line>(owner, spec.entries / 2, damping_of(spec));
+    return line::kStep;
+  }
   if (spec.problem == "dispersion") return make<Dispersion>(owner, spec.entries).step();
   if (spec.problem == "ordinary" || spec.problem == "suspect") {
     make<Rotors>(owner, spec.entries, spec.problem == "suspect" ? 0.05 : 1);
@@ -86,6 +101,17 @@ std::vector<Case> cases() {
   }
   all.push_back(
       {"imex", "dispersion", kMedium, also("-fused", {"ark-step-hook", "ark"}), "order-4"});
+  for (const Index size : {kMedium, kLong}) {
+    const Names plain = also("-fused", {"erk"});
+    all.push_back({"chain", "chain", size,
+                   Names{"rfrk", "pinned", "hook", "step-hook", "step-hook-pinned"} + plain +
+                       Names{"step-hook-no-gradient"} + also("-fused", {"relaxation"})});
+    all.push_back({"damped", "damped-line", size, Names{"step-hook"} + plain});
+    all.push_back({"undamped", "line", size, Names{"step-hook"} + plain});
+#ifdef BENCH_WITH_RFRK_RUN
+    all.push_back({"launched", "line", size, Names{"observe", "correct"} + plain});
+#endif
+  }
   // One at a time, for the memory that they take.
   for (const char* name : {"rfrk", "hook", "step-hook", "erk"}) {
     all.push_back({"huge", "burgers", 10 * kLarge, {name}});
@@ -93,9 +119,13 @@ std::vector<Case> cases() {
   return all;
 }
 
-/// Other work on the machine comes and goes within seconds, so short turns follow it best. Where a
-/// ratio has a target, a heat has a multiple of 32 steps, which is the stage hook's period.
+/// Other work on the machine comes and goes within seconds, so short turns follow it best. Where
+/// that is affordable, a heat has whole periods of what rfrk does only now and then: the stage
+/// hook's look and the step hook's rate come every 32 steps, and a functional's noise every 256.
 Schedule schedule_of(const Case& spec, int round) {
+  if (is_measured(spec)) {
+    return spec.entries == kMedium ? Schedule{1, 8, 32} : Schedule{round % 4 == 0 ? 1 : 0, 4, 8};
+  }
   if (spec.entries == kSmall) return {2, 4, 5120};
   if (spec.entries <= 4 * kMedium) {
     const bool dear = spec.group == "other" || spec.group == "entropy" || spec.group == "imex";
@@ -115,7 +145,9 @@ Task make_task(const Case& spec, long steps, std::unique_ptr<Problem>& owner) {
   const real h = std::exp2(std::floor(std::log2(make_problem(spec, layout, owner))));
   Task task{spec.label(), owner.get(), h, steps, spec.table};
   task.weighted = spec.problem == "wave" || spec.problem == "weighted";
-  task.entropy = spec.problem == "euler";
+  task.entropy = spec.problem == "euler" || spec.problem == "chain";
+  task.measured = is_measured(spec);
+  task.damping = damping_of(spec);
   task.layout = layout;
   return task;
 }

@@ -8,13 +8,17 @@ namespace bench {
 
 inline constexpr Index kSmall = 1 << 6;
 inline constexpr Index kMedium = 1 << 14;
+inline constexpr Index kLong = 1 << 21;
 inline constexpr Index kLarge = 1 << 22;
 inline constexpr const char* kRk4 = "RFRK_RK_4_4";
+
+/// Where the rate is measured, the first steps take more slopes and check the gradient.
+inline constexpr long kSettlingSteps = 4;
 
 struct Case {
   std::string group;
   /// burgers; the same with weights of 1 (weighted) or in two parts (many, mpi-many); wave; euler;
-  /// dispersion; or rotors whose steps are ordinary or suspect.
+  /// dispersion; chain; line or damped-line; or rotors whose steps are ordinary or suspect.
   std::string problem;
   Index entries;
   Names contenders;

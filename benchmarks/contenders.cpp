@@ -66,6 +66,9 @@ class StepHooked final : public Sundials {
     RFRK rf = nullptr;
     check(RFRKAttach(run.memory(), 0, run.y(), &rf), "RFRKAttach");
     hook_ = Hook(rf);
+    // From SUNDIALS 7.2 on the hook would ask ARKODE for it.
+    if (task.measured) check(RFRKSetRhsFn(rf, State::rhs(task.layout)));
+    if (task.damping > 0) check(RFRKSetConservative(rf, 0));
   }
   // The first steps fill its history.
   void warm_up() override { advance(3); }
@@ -141,7 +144,7 @@ std::unique_ptr<Contender> make_kind(const std::string& kind, bool fused, const 
 bool strip(std::string& name, const std::string& suffix) {
   const std::size_t at = name.rfind(suffix);
   if (at == std::string::npos) return false;
-  name.erase(at);
+  name.erase(at, suffix.size());
   return true;
 }
 
@@ -151,18 +154,22 @@ std::unique_ptr<Contender> make_contender(const std::string& name, const Task& t
   std::string kind = name;
   const bool fused = strip(kind, "-fused");
   const bool unguarded = strip(kind, "-unguarded");
+  const bool no_gradient = strip(kind, "-no-gradient");
+  const bool pinned = strip(kind, "-pinned") || kind == "pinned" || task.tight;
   std::unique_ptr<Contender> contender = make_kind(kind, fused, task);
   RFRK rf = contender->correction();
   if (rf == nullptr) return contender;
   if (task.weighted) check(RFRKSetWeights(rf, task.problem->weights(contender->parts()[0])));
   if (kind == "invariants") {
     task.problem->hold_invariants(rf);
+  } else if (no_gradient) {
+    check(RFRKSetEntropyFn(rf, Problem::value_fn<0>, nullptr));
   } else if (task.entropy) {
     Problem::hold_entropy(rf);
   }
   if (unguarded) check(RFRKSetSafeguard(rf, 0));
   if (kind == "portable") check(RFRKSetVectorPath(rf, RFRK_PATH_PORTABLE));
-  if (kind == "pinned" || task.tight) check(RFRKSetConservative(rf, 1));
+  if (pinned) check(RFRKSetConservative(rf, 1));
   return contender;
 }
 

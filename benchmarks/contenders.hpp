@@ -25,6 +25,8 @@ struct Task {
   bool weighted = false;  ///< the energy has the problem's weights
   bool entropy = false;   ///< the problem's entropy is conserved in its place
   bool tight = false;     ///< for a long run: rfrk pins, and relaxation solves to round-off
+  bool measured = false;  ///< the step hook gets the right-hand side, to measure the rate
+  real damping = 0;       ///< the energy falls as exp(-2 damping t)
   Layout layout = Layout::single;
 };
 
@@ -51,8 +53,8 @@ class Contender {
   [[nodiscard]] virtual real tolerance() const { return 0; }
 };
 
-/// `name` is one of these, to which "-unguarded" adds the safeguard off, and then "-fused" the
-/// vector's fused operations:
+/// `name` is one of these. "-pinned" pins the value, "-no-gradient" withholds the entropy's
+/// gradient, "-unguarded" turns the safeguard off, and "-fused" turns the fused operations on:
 ///   rfrk, portable, pinned, invariants   RFRKStep: tuned, on the portable path, with pinning, and
 ///                                        holding all the problem's functionals
 ///   erk, hook, step-hook, relaxation     ERKStep: plain, with our stage hook, with our step hook,

@@ -50,6 +50,8 @@ PeakMemory::PeakMemory() : start_(status_bytes("VmRSS:")) {
 
 double PeakMemory::bytes() const { return status_bytes("VmHWM:") - start_; }
 
+double PeakMemory::kept_bytes() const { return status_bytes("VmRSS:") - start_; }
+
 void measure_bandwidth(benchmark::State& state, Index length) {
   constexpr int kPasses = 40;
   std::vector<Array> arrays;

@@ -31,6 +31,8 @@ class PeakMemory {
  public:
   PeakMemory();
   [[nodiscard]] double bytes() const;
+  /// How much of that is still resident.
+  [[nodiscard]] double kept_bytes() const;
 
  private:
   double start_;

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "line.hpp"
 #include "problems/banded.hpp"
 #include "problems/burgers.hpp"
 
@@ -53,6 +54,19 @@ class Ring : public problems::Problem {
 
  private:
   real centre_, spread_;
+};
+
+/// The wave of line.hpp.
+class Line : public problems::Problem {
+ public:
+  Line(Index cells, real damping) : Problem(cells, 2), damping_(damping) {}
+  void initial(real* u) const override { line::initial(u, size() / 2); }
+  void slope(real /*t*/, const real* u, real* f) override {
+    line::slope(u, f, size() / 2, damping_);
+  }
+
+ private:
+  real damping_;
 };
 
 }  // namespace bench
