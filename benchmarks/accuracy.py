@@ -54,6 +54,16 @@ def time_to(curve: Curve, error: float) -> float:
     return math.nan
 
 
+def report_orbit(timings: Timings) -> None:
+    kepler = next(race for race in RACES if race.problem == "kepler")
+    seconds = {contender.names[0]: time_to(curve_of(timings, kepler, contender), kepler.error)
+               for contender in CONTENDERS}
+    peers = [seconds[name] for name in ("sprk", "relaxation") if not math.isnan(seconds[name])]
+    if peers and not math.isnan(seconds["rfrk"]):
+        print(f"\nKepler, time to an error of {kepler.error:.0e}: RFRKStep / the better of "
+              f"SPRKStep and ARKODE's relaxation is {seconds['rfrk'] / min(peers):.2f}.")
+
+
 def report_accuracy(timings: Timings) -> None:
     rows = []
     for race in RACES:
@@ -64,6 +74,7 @@ def report_accuracy(timings: Timings) -> None:
                        for seconds, curve in zip(others, curves[1:]))])
     table("Time to a given error: plain ARKODE's in milliseconds, and the others' over that.",
           ["Run", "Error", *(contender.label for contender in CONTENDERS)], rows, labels=2)
+    report_orbit(timings)
 
 
 def draw_accuracy(timings: Timings, path: Path) -> None:

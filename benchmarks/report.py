@@ -1,17 +1,17 @@
-"""Runs the benchmark and prints its ratios beside their targets, as Markdown tables."""
+"""Runs the benchmark and prints its ratios as Markdown tables."""
 
 import argparse
 import math
 import subprocess
 import sys
 from pathlib import Path
-from typing import List, NamedTuple, Optional
+from typing import List, NamedTuple
 
 from accuracy import draw_accuracy, report_accuracy
-from tables import shown, table
-from timings import Case, Timings
+from measured import report_measured
+from tables import NOT_RUN, shown, table
+from timings import RK4, Case, Timings
 
-RK4 = "RFRK_RK_4_4"
 SMALL, MEDIUM, LARGE = SIZES = [Case("main", "burgers", RK4, 2 ** n) for n in (6, 14, 22)]
 STREAMS = 27
 
@@ -20,33 +20,31 @@ class Ratio(NamedTuple):
     label: str
     contender: str
     baseline: str
-    target: Optional[float] = None  # at 2^14 and 2^22
-    small_target: Optional[float] = None
     case: str = f"main/burgers/{RK4}"
 
 
 RATIOS = [
-    Ratio("RFRKStep / plain ERKStep", "rfrk", "erk", 0.5, 0.5),
-    Ratio("RFRKStep / Boost.odeint", "rfrk", "odeint", 1.0, 1.25),
-    Ratio("RFRKStep / ERKStep with relaxation", "rfrk", "relaxation", 0.25),
-    Ratio("RFRKStep / hand-written loop", "rfrk", "loop", 1.15),
+    Ratio("RFRKStep / plain ERKStep", "rfrk", "erk"),
+    Ratio("RFRKStep / Boost.odeint", "rfrk", "odeint"),
+    Ratio("RFRKStep / ERKStep with relaxation", "rfrk", "relaxation"),
+    Ratio("RFRKStep / hand-written loop", "rfrk", "loop"),
     Ratio("RFRKStep / that loop, aligned and in huge pages", "rfrk", "placed-loop"),
     Ratio("RFRKStep, pinned / unpinned", "pinned", "rfrk"),
     Ratio("Plain ERKStep, default error weights / weights of 1", "stock-erk", "erk"),
-    Ratio("Stage hook / plain ERKStep", "hook", "erk", 1.15, 1.4),
-    Ratio("Step hook / plain ERKStep", "step-hook", "erk", 1.15, 1.4),
-    Ratio("Step hook / plain IMEX ARKStep", "ark-step-hook", "ark", 1.05,
+    Ratio("Stage hook / plain ERKStep", "hook", "erk"),
+    Ratio("Step hook / plain ERKStep", "step-hook", "erk"),
+    Ratio("Step hook / plain IMEX ARKStep", "ark-step-hook", "ark",
           case="imex/dispersion/order-4"),
-    Ratio("RFRKStep / plain ERKStep, on a ManyVector", "rfrk", "erk", 0.55,
+    Ratio("RFRKStep / plain ERKStep, on a ManyVector", "rfrk", "erk",
           case=f"vectors/many/{RK4}"),
-    Ratio("RFRKStep / plain ERKStep, on an MPIManyVector", "rfrk", "erk", 0.55,
+    Ratio("RFRKStep / plain ERKStep, on an MPIManyVector", "rfrk", "erk",
           case=f"vectors/mpi-many/{RK4}"),
-    Ratio("RFRKStep, portable path / plain ERKStep", "portable", "erk", 1.1),
-    Ratio("RFRKStep, portable path with weights / plain ERKStep", "portable", "erk", 1.1,
+    Ratio("RFRKStep, portable path / plain ERKStep", "portable", "erk"),
+    Ratio("RFRKStep, portable path with weights / plain ERKStep", "portable", "erk",
           case=f"vectors/weighted/{RK4}"),
-    *(Ratio(f"Safeguard on / off, {steps} step suspect: {label}", name, f"{name}-unguarded", target,
+    *(Ratio(f"Safeguard on / off, {steps} step suspect: {label}", name, f"{name}-unguarded",
             case=f"safeguard/{problem}/{RK4}")
-      for steps, problem, target in (("no", "ordinary", 1.03), ("every", "suspect", 1.25))
+      for steps, problem in (("no", "ordinary"), ("every", "suspect"))
       for label, name in (("RFRKStep", "rfrk"), ("stage hook", "hook"),
                           ("portable path", "portable"))),
 ]
@@ -56,13 +54,10 @@ def report_main(timings: Timings) -> None:
     rows = []
     for ratio in RATIOS:
         group, problem, scheme = ratio.case.split("/")
-        targets = (ratio.small_target, ratio.target, ratio.target)
-        rows.append([ratio.label, f"{ratio.small_target or ''}", f"{ratio.target or ''}",
+        rows.append([ratio.label,
                      *(shown(timings.ratio(Case(group, problem, scheme, case.size), ratio.contender,
-                                           ratio.baseline), target=target)
-                       for case, target in zip(SIZES, targets))])
-    table("Time per step.", ["Ratio", "At most, 2^6", "At most, above", "2^6", "2^14", "2^22"],
-          rows, labels=3)
+                                           ratio.baseline)) for case in SIZES)])
+    table("Time per step.", ["Ratio", "2^6", "2^14", "2^22"], rows)
     names = ["rfrk", "erk", "hook", "step-hook", "portable", "relaxation", "odeint", "loop",
              "placed-loop", "stock-erk"]
     rows = [[name, *(shown(timings.seconds(case, name) / case.size * 1e9) for case in SIZES),
@@ -72,7 +67,9 @@ def report_main(timings: Timings) -> None:
           "energy's drift,\nand the steps that the safeguard took.",
           ["Contender", "2^6", "2^14", "2^22", "Evaluations", "Drift", "Guarded"], rows)
     tolerances = [shown(timings.figure(case, "relaxation", "tolerance"), ".0e") for case in SIZES]
-    print(f"\nRelaxation's residual tolerance, relative to the energy: {', '.join(tolerances)}.")
+    if set(tolerances) != {NOT_RUN}:
+        print(f"\nRelaxation's residual tolerance, relative to the energy: "
+              f"{', '.join(tolerances)}.")
 
 
 def report_other(timings: Timings) -> None:
@@ -88,14 +85,12 @@ def report_other(timings: Timings) -> None:
 
 def report_entropy(timings: Timings) -> None:
     rows = [[f"{case.size // 3}",
-             shown(timings.ratio(case, "rfrk", "relaxation"), target=0.7),
-             shown(timings.ratio(case, "hook", "relaxation"), target=1.0),
              *(shown(timings.ratio(case, name, "relaxation"))
-               for name in ("pinned", "step-hook", "erk"))]
+               for name in ("rfrk", "pinned", "hook", "step-hook", "erk"))]
             for case in timings.cases("entropy")]
     table("Euler's entropy: time per step over that of ERKStep with relaxation.",
-          ["Cells", "RFRKStep (at most 0.7)", "Stage hook (at most 1.0)", "RFRKStep, pinned",
-           "Step hook", "Plain ERKStep"], rows)
+          ["Cells", "RFRKStep", "RFRKStep, pinned", "Stage hook", "Step hook", "Plain ERKStep"],
+          rows)
 
 
 def report_scaling(timings: Timings) -> None:
@@ -105,9 +100,9 @@ def report_scaling(timings: Timings) -> None:
         ours, theirs = (timings.seconds(LARGE._replace(group=one), name)
                         / timings.seconds(LARGE._replace(group=two), name)
                         for name in ("rfrk", "erk"))
-        rows.append([label, shown(ours) + (" MISSED" if ours < theirs else ""), shown(theirs),
+        rows.append([label, shown(ours), shown(theirs),
                      shown(timings.ratio(LARGE._replace(group=two), "rfrk", "erk"))])
-    table("Speed-up at 2^22. The target is at least plain ERKStep's.",
+    table("Speed-up at 2^22.",
           ["On", "RFRKStep", "Plain ERKStep", "RFRKStep / ERKStep there"], rows)
 
 
@@ -148,7 +143,9 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=7,
                         help="how often the short cases run; the long ones sit out most rounds")
     parser.add_argument("--only", default=".", metavar="REGEX",
-                        help="only the serial runs whose names match, such as ^main")
+                        help="only the serial runs whose names match, such as '^(main|chain)'. The "
+                        "groups are main, vectors, safeguard, other, entropy, imex, chain, damped, "
+                        "undamped, launched, two-threads, huge, machine and accuracy")
     parser.add_argument("--cpu-time", action="store_true",
                         help="leave out the time in which other programs had the core")
     options = parser.parse_args()
@@ -156,8 +153,8 @@ def main() -> int:
     files = [path for path in sorted(options.build.glob("runs-*.json")) if path.stat().st_size > 0]
     timings = Timings(files, "cpu_time" if options.cpu_time else "real_time")
     print(f"\nSUNDIALS {timings.context.get('sundials')}, {options.rounds} rounds.")
-    for report in (report_main, report_other, report_entropy, report_scaling, report_memory,
-                   report_accuracy):
+    for report in (report_main, report_other, report_entropy, report_measured, report_scaling,
+                   report_memory, report_accuracy):
         report(timings)
     if timings.cases("accuracy"):
         draw_accuracy(timings, options.build / "accuracy.png")

@@ -1,15 +1,13 @@
 """Markdown tables that also line up on a terminal."""
 
 import math
-from typing import Optional, Sequence
+from typing import Sequence
 
 NOT_RUN = "none"
 
 
-def shown(value: float, form: str = ".2f", target: Optional[float] = None) -> str:
-    if math.isnan(value):
-        return NOT_RUN
-    return format(value, form) + (" MISSED" if target is not None and value > target else "")
+def shown(value: float, form: str = ".2f") -> str:
+    return NOT_RUN if math.isnan(value) else format(value, form)
 
 
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]],

@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any, Dict, Iterable, List, NamedTuple, Tuple
 
 Run = Dict[str, Any]
+RK4 = "RFRK_RK_4_4"
 
 
 class Case(NamedTuple):
@@ -22,7 +23,8 @@ def heat_of(turns: List[Run], clock: str) -> Run:
     failed = [turn for turn in turns if turn.get("error_occurred")]
     if failed:
         return failed[0]
-    seconds = sum(turn[clock] for turn in turns) / 1000
+    # A contender in another process brings its own times.
+    seconds = sum(turn.get(f"own_{clock}", turn[clock]) for turn in turns) / 1000
     return {**turns[-1], "seconds": seconds / sum(turn.get("steps", 1) for turn in turns)}
 
 
