@@ -58,10 +58,13 @@ def report_orbit(timings: Timings) -> None:
     kepler = next(race for race in RACES if race.problem == "kepler")
     seconds = {contender.names[0]: time_to(curve_of(timings, kepler, contender), kepler.error)
                for contender in CONTENDERS}
-    peers = [seconds[name] for name in ("sprk", "relaxation") if not math.isnan(seconds[name])]
+    peers = [(seconds[name], label) for name, label in
+             (("sprk", "SPRKStep"), ("relaxation", "ARKODE's relaxation"))
+             if not math.isnan(seconds[name])]
     if peers and not math.isnan(seconds["rfrk"]):
-        print(f"\nKepler, time to an error of {kepler.error:.0e}: RFRKStep / the better of "
-              f"SPRKStep and ARKODE's relaxation is {seconds['rfrk'] / min(peers):.2f}.")
+        best, label = min(peers)
+        print(f"\nKepler, time to an error of {kepler.error:.0e}: RFRKStep / its faster peer, "
+              f"{label}, is {seconds['rfrk'] / best:.2f}.")
 
 
 def report_accuracy(timings: Timings) -> None:
