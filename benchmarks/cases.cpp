@@ -16,6 +16,11 @@ real damping_of(const Case& spec) { return spec.problem == "damped-line" ? 1e-4 
 bool is_line(const Case& spec) { return spec.problem == "line" || spec.problem == "damped-line"; }
 bool is_measured(const Case& spec) { return spec.problem == "chain" || is_line(spec); }
 
+Layout layout_of(const Case& spec) {
+  if (spec.problem == "many") return Layout::many;
+  return spec.problem == "mpi-many" ? Layout::mpi_many : Layout::single;
+}
+
 Names operator+(Names names, const Names& more) {
   names.insert(names.end(), more.begin(), more.end());
   return names;
@@ -124,7 +129,7 @@ std::vector<Case> cases() {
 /// hook's look and the step hook's rate come every 32 steps, and a functional's noise every 256.
 Schedule schedule_of(const Case& spec, int round) {
   if (is_measured(spec)) {
-    return spec.entries == kMedium ? Schedule{1, 8, 32} : Schedule{round % 4 == 0 ? 1 : 0, 4, 8};
+    return spec.entries == kMedium ? Schedule{1, 8, 32} : Schedule{round % 7 == 0 ? 1 : 0, 4, 8};
   }
   if (spec.entries == kSmall) return {2, 4, 5120};
   if (spec.entries <= 4 * kMedium) {
@@ -134,13 +139,14 @@ Schedule schedule_of(const Case& spec, int round) {
   const int once = round == 0 ? 1 : 0;
   if (spec.group == "huge") return {once, 1, 2};
   if (spec.group == "other") return {once, 2, 3};
-  return {round % 3 == 0 ? 1 : 0, 4, 8};
+  const int heats = round % 3 == 0 ? 1 : 0;
+  // These set no stage hook against another integrator, so they need no whole period.
+  const bool short_heat = spec.group == "safeguard" || layout_of(spec) != Layout::single;
+  return short_heat ? Schedule{heats, 3, 5} : Schedule{heats, 4, 8};
 }
 
 Task make_task(const Case& spec, long steps, std::unique_ptr<Problem>& owner) {
-  const Layout layout = spec.problem == "many"       ? Layout::many
-                        : spec.problem == "mpi-many" ? Layout::mpi_many
-                                                     : Layout::single;
+  const Layout layout = layout_of(spec);
   // Steps that are powers of two add up exactly, so that no run ends with a sliver of a step.
   const real h = std::exp2(std::floor(std::log2(make_problem(spec, layout, owner))));
   Task task{spec.label(), owner.get(), h, steps, spec.table};
