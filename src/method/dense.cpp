@@ -1,7 +1,7 @@
 #include "method/dense.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <type_traits>
 
 #include "method/scheme.hpp"
 
@@ -23,24 +23,28 @@ void Matrix::set_identity() {
   for (int i = 0; i < std::min(rows_, columns_); ++i) (*this)[i][i] = 1;
 }
 
-real dot(const real* x, const real* y, int n) { return std::inner_product(x, x + n, y, real(0)); }
-
-real gram_product(const real* gram, int i, const real* coefficients, int n) {
-  real sum = 0;
-  for (int j = 0; j < n; ++j) sum += gram[packed(std::max(i, j), std::min(i, j))] * coefficients[j];
-  return sum;
-}
-
-real gram_square(const real* gram, const real* coefficients, int n) {
-  real sum = 0;
-  for (int i = 0; i < n; ++i) sum += coefficients[i] * gram_product(gram, i, coefficients, n);
-  return sum;
-}
-
 void Basis::build(const real* gram, const real* noise, int n) {
   units_.reshape(n, n);
-  units_.set_identity();
+  // A few vectors are the rule, in every step, so their loops are unrolled.
+  switch (n) {
+    case 1:
+      return build_for(gram, noise, std::integral_constant<int, 1>());
+    case 2:
+      return build_for(gram, noise, std::integral_constant<int, 2>());
+    case 3:
+      return build_for(gram, noise, std::integral_constant<int, 3>());
+    case 4:
+      return build_for(gram, noise, std::integral_constant<int, 4>());
+    default:
+      return build_for(gram, noise, n);
+  }
+}
+
+template <class Count>
+void Basis::build_for(const real* gram, const real* noise, Count n) {
+  real* const units = units_[0];
   for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n; ++j) units[i * n + j] = i == j ? 1 : 0;
     remainder_[i] = gram[packed(i, i)];
     done_[i] = 0;
   }
@@ -51,11 +55,16 @@ void Basis::build(const real* gram, const real* noise, int n) {
   // Gram-Schmidt on the coefficients, taking the most independent vector first.
   for (int round = 0; round < n; ++round) {
     int next = -1;
+    real best = -1;
     for (int i = 0; i < n; ++i) {
-      if (done_[i] == 0 && (next < 0 || share(i) > share(next))) next = i;
+      if (done_[i] != 0) continue;
+      const real own = share(i);
+      if (next >= 0 && !(own > best)) continue;
+      next = i;
+      best = own;
     }
     done_[next] = 1;
-    real* unit = units_[next];
+    real* unit = units + next * n;
     const real length = std::sqrt(std::abs(remainder_[next]));
     const real sign = std::copysign(real(1), remainder_[next]);
     real blur = 0;
@@ -66,7 +75,7 @@ void Basis::build(const real* gram, const real* noise, int n) {
     for (int i = 0; i < n && resolved; ++i) {
       if (done_[i] != 0) continue;
       const real overlap = gram_product(gram, i, unit, n);
-      for (int j = 0; j < n; ++j) units_[i][j] -= sign * overlap * unit[j];
+      for (int j = 0; j < n; ++j) units[i * n + j] -= sign * overlap * unit[j];
       remainder_[i] -= sign * overlap * overlap;
     }
   }

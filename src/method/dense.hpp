@@ -34,13 +34,28 @@ class Matrix {
   std::vector<real> entries_;
 };
 
-real dot(const real* x, const real* y, int n);
+inline real dot(const real* x, const real* y, int n) {
+  real sum = 0;
+  for (int j = 0; j < n; ++j) sum += x[j] * y[j];
+  return sum;
+}
 
 /// The product of vector i with a combination of all n, given their packed Gram matrix.
-real gram_product(const real* gram, int i, const real* coefficients, int n);
+inline real gram_product(const real* gram, int i, const real* coefficients, int n) {
+  const real* entry = gram + i * (i + 1) / 2;
+  real sum = 0;
+  for (int j = 0; j < n; entry += j++ < i ? 1 : j) sum += *entry * coefficients[j];
+  return sum;
+}
 
 /// The square of such a combination.
-real gram_square(const real* gram, const real* coefficients, int n);
+inline real gram_square(const real* gram, const real* coefficients, int n) {
+  real sum = 0;
+  for (int i = 0; i < n; gram += ++i) {
+    sum += coefficients[i] * (2 * dot(gram, coefficients, i) + gram[i] * coefficients[i]);
+  }
+  return sum;
+}
 
 /// Whether a vector of this square adds a direction, if `remainder` of that lies outside the span
 /// so far, where its error is as long as `blur`.
@@ -66,6 +81,9 @@ class Basis {
   [[nodiscard]] real blur(int q) const { return blur_[q]; }
 
  private:
+  template <class Count>
+  void build_for(const real* gram, const real* noise, Count n);
+
   Matrix units_;
   std::vector<real> remainder_;  ///< each vector's square outside the span so far
   std::vector<real> blur_;

@@ -75,12 +75,13 @@ void Table::check() const {
 bool Table::equals(ARKodeButcherTable other) const {
   if (other == nullptr || other->stages != stages()) return false;
   const real* row = a_.data();
+  real differences = 0;
   for (int i = 0, s = stages(); i < s; ++i, row += s) {
-    if (other->b[i] != b(i) || other->c[i] != c(i) || !std::equal(row, row + i, other->A[i])) {
-      return false;
-    }
+    differences += std::abs(other->b[i] - b(i)) + std::abs(other->c[i] - c(i));
+    const real* others = other->A[i];
+    for (int j = 0; j < i; ++j) differences += std::abs(others[j] - row[j]);
   }
-  return true;
+  return differences == 0;
 }
 
 bool Table::fsal() const {

@@ -25,7 +25,9 @@ inline real far_beyond_round_off() {
 }
 
 inline bool all_finite(const real* values, int count) {
-  return std::all_of(values, values + count, [](real x) { return std::isfinite(x); });
+  real sum = 0;
+  for (int i = 0; i < count; ++i) sum += 0 * values[i];
+  return sum == 0;
 }
 
 /// For printf's %g, whatever the precision.

@@ -68,8 +68,8 @@ bool NewtonSystem::solve(const real* residual, real* step) const {
 }
 
 real NewtonSystem::merit(const real* residual) const {
-  real length = 0;
-  for (int i = 0; i < m_; ++i) length = std::hypot(length, residual[i] / noise_[i].usual());
+  real length = std::abs(residual[0] / noise_[0].usual());
+  for (int i = 1; i < m_; ++i) length = std::hypot(length, residual[i] / noise_[i].usual());
   return length;
 }
 
