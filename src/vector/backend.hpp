@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "method/scheme.hpp"
+#include "vector/kernels.hpp"
 #include "vector/layout.hpp"
 #include "vector/owned_vector.hpp"
 
@@ -72,6 +73,10 @@ struct Ends {
   N_Vector spare;  ///< may be overwritten
   real ratio;
 };
+
+/// The Gram matrix of (d1, d2, y), and then a gradient's products with d1, d2 and itself, and its
+/// sensitivity at y.
+inline constexpr int kEndsAndGradient = packed_size(3) + 4;
 
 /// The most vectors in one Gram matrix: the slopes, and two more.
 inline constexpr int kMaxGramSize = kMaxStages + 2;
@@ -149,6 +154,16 @@ class Backend {
 
   /// y += x1 d1 + x2 d2, and spare = y. x2 is 0 if there is no `before`.
   virtual void ends_move(const Ends& ends, real x1, real x2) = 0;
+
+  // ---- For one functional. backend.cpp has these in terms of the others. ----
+
+  /// out = base + x1 d1 + x2 d2. out is none of the others, but may be the spare vector.
+  virtual void ends_shift(const Ends& ends, N_Vector base, real x1, real x2, N_Vector out);
+
+  /// Sets kEndsAndGradient numbers, in the vector's own product.
+  virtual void ends_and_gradient(const Ends& ends, N_Vector gradient, real* result);
+
+  virtual void tent(const Tent& tent, N_Vector z);
 
   /// The code of the inner product callback's latest failure since this was last called, or 0.
   virtual int take_callback_failure() { return 0; }

@@ -434,6 +434,91 @@ void ends_move(const MoveTask& shared, Range range) {
   for (; i < range.end; ++i) copy[i] = move(real{}, i);
 }
 
+void ends_shift(const ShiftTask& shared, Range range) {
+  const ShiftTask task = shared;  // which the stores below cannot alias
+  const auto shifted = [&](auto value, size_t i) {
+    using Value = decltype(value);
+    const Differences<Value> entry(task.ends, i);
+    return load<Value>(task.base + i) + (task.x1 * entry.d1 + task.x2 * entry.d2);
+  };
+  real* const out = task.out;
+  size_t i = range.begin;
+  for (const size_t start = aligned_start(out, range); i < start; ++i) out[i] = shifted(real{}, i);
+  if (task.streaming && is_aligned(out + i)) {
+    for (; i + kWidth <= range.end; i += kWidth) stream(out + i, shifted(Pack{}, i));
+    finish_streaming();
+  }
+  for (; i + kWidth <= range.end; i += kWidth) store(out + i, shifted(Pack{}, i));
+  for (; i < range.end; ++i) out[i] = shifted(real{}, i);
+}
+
+template <class Value>
+void accumulate_with_gradient(const EndsTask& ends, const real* gradient, Range range,
+                              real* totals) {
+  constexpr size_t kStride = sizeof(Value) == sizeof(real) ? size_t{1} : kWidth;
+  if (range.begin == range.end) return;
+  Value sums[10] = {};
+  for (size_t at = range.begin; at < range.end; at += kStride) {
+    const Differences<Value> entry(ends, at);
+    const auto g = load<Value>(gradient + at);
+    const Value change = g * entry.y;
+    const Value left[10] = {entry.d1, entry.d2, entry.d2, entry.y, entry.y,
+                            entry.y,  g,        g,        g,       change};
+    const Value right[10] = {entry.d1, entry.d1, entry.d2, entry.d1, entry.d2,
+                             entry.y,  entry.d1, entry.d2, g,        change};
+#pragma GCC unroll 10
+    for (int j = 0; j < 10; ++j) sums[j] += left[j] * right[j];
+  }
+#pragma GCC unroll 10
+  for (int j = 0; j < 10; ++j) totals[j] += fold(sums[j]);
+}
+
+void ends_and_gradient(const EndsTask& ends, const real* gradient, Range range, real* totals) {
+  for_blocks(ends.y, range, 256, [&](Range block) {
+    const size_t split = block.end - (block.end - block.begin) % kWidth;
+    accumulate_with_gradient<Pack>(ends, gradient, {block.begin, split}, totals);
+    accumulate_with_gradient<real>(ends, gradient, {split, block.end}, totals);
+  });
+}
+
+// ---- Unrelated numbers ----
+
+/// Each entry must be rounded in the same way wherever it lies, so no product is fused with a sum.
+template <class Value>
+Value rounded(Value value) {
+#if defined(__x86_64__) && !defined(SUNDIALS_EXTENDED_PRECISION)
+  asm("" : "+x"(value));
+#else
+  asm("" : "+m"(value));
+#endif
+  return value;
+}
+
+template <class Value, int Packs>
+void fold_tent(const Tent tent, real* z) {
+  constexpr size_t kStride = sizeof(Value) == sizeof(real) ? size_t{1} : kWidth;
+  Value values[Packs];
+#pragma GCC unroll 8
+  for (int j = 0; j < Packs; ++j) values[j] = load<Value>(z + j * kStride);
+  for (int n = 0; n < tent.times; ++n) {
+#pragma GCC unroll 8
+    for (int j = 0; j < Packs; ++j) {
+      const Value x = rounded(tent.scale * values[j]) + tent.shift;
+      values[j] = 1 - rounded(tent.height * (x < 0 ? -x : x));
+    }
+  }
+#pragma GCC unroll 8
+  for (int j = 0; j < Packs; ++j) store(z + j * kStride, values[j]);
+}
+
+void tent(const Tent& task, real* z, Range range) {
+  constexpr int kPacks = 8;  // whose operations overlap
+  size_t i = range.begin;
+  for (; i + kPacks * kWidth <= range.end; i += kPacks * kWidth)
+    fold_tent<Pack, kPacks>(task, z + i);
+  for (; i < range.end; ++i) fold_tent<real, 1>(task, z + i);
+}
+
 // ---- Short arrays ----
 
 size_t length_of(N_Vector v) { return *static_cast<const sunindextype*>(v->content); }
@@ -495,9 +580,9 @@ constexpr ShortKernels kShort = {
 
 }  // namespace
 
-const Kernels RFRK_KERNELS = {kName,       combine<>,   gram,
-                              last_row,    sensitivity, gram_and_folds<>,
-                              ends_gram<>, ends_move,   kShort};
+const Kernels RFRK_KERNELS = {kName,       combine<>,         gram,        last_row,
+                              sensitivity, gram_and_folds<>,  ends_gram<>, ends_move,
+                              ends_shift,  ends_and_gradient, tent,        kShort};
 
 }  // namespace rfrk::detail
 // NOLINTEND(modernize-avoid-c-arrays)

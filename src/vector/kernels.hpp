@@ -54,6 +54,21 @@ struct MoveTask {
   bool streaming;  ///< copy will have left the caches before it is read
 };
 
+/// out = base + x1 d1 + x2 d2.
+struct ShiftTask {
+  EndsTask ends;
+  sunrealtype x1, x2;
+  const sunrealtype* base;
+  sunrealtype* out;
+  bool streaming;  ///< out will have left the caches before it is read
+};
+
+/// z = 1 - height |scale z + shift|, so many times over.
+struct Tent {
+  sunrealtype height, scale, shift;
+  int times;
+};
+
 /// On a short array, handing over a task takes longer than the loop. These kernels take the vectors
 /// themselves, whose contents start with the length and have the array at the offset `data`. There
 /// is one for each number of vectors below kCounts.
@@ -94,6 +109,13 @@ struct Kernels {
   /// The packed Gram matrix of (d1, d2, y), weighted unless `weights` is null.
   void (*ends_gram)(const EndsTask&, const sunrealtype* weights, Range, sunrealtype*);
   void (*ends_move)(const MoveTask&, Range);
+  void (*ends_shift)(const ShiftTask&, Range);
+
+  /// The same matrix, unweighted, and then a gradient's products with d1, d2 and itself, and its
+  /// sensitivity at y.
+  void (*ends_and_gradient)(const EndsTask&, const sunrealtype* gradient, Range, sunrealtype*);
+
+  void (*tent)(const Tent&, sunrealtype* z, Range);
 
   ShortKernels for_short;
 };

@@ -4,6 +4,7 @@
 #include <array>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "vector/alarms.hpp"
@@ -108,6 +109,16 @@ class Space {
   /// fits(), on every rank.
   [[nodiscard]] bool fits_everywhere(N_Vector v, N_Vector like);
 
+  /// Whether this rank finds a resize that nobody announced.
+  [[nodiscard]] bool was_resized(N_Vector state) const {
+    return silent_resizes_ && (!fits(state) || (traits_.hides_size() && state != model_));
+  }
+
+  /// Whether one rank can make a vector, and take its products, without the others.
+  [[nodiscard]] bool works_alone() const {
+    return tuned_ && (traits_.id == SUNDIALS_NVEC_PARALLEL || traits_.id == SUNDIALS_NVEC_SERIAL);
+  }
+
   /// Whether v needs a bind(), as far as any rank can tell. Collective.
   [[nodiscard]] bool may_be_resized(N_Vector v);
 
@@ -144,6 +155,13 @@ class Space {
     shared_sums(scheme, vectors, with_state, scratch, result, alarms);
   }
 
+  /// sums() with a work vector in the state's place, once the size is settled.
+  void gradient_sums(const Scheme& scheme, const N_Vector* vectors, N_Vector scratch, Sums& result,
+                     Alarms& alarms) {
+    const Model model(*this, vectors[scheme.size()]);
+    sums(scheme, vectors, true, scratch, result, alarms);
+  }
+
   /// The global packed Gram matrix in the energy's product.
   void energy_gram(const N_Vector* vectors, int count, N_Vector scratch, real* result,
                    Alarms& alarms);
@@ -164,6 +182,9 @@ class Space {
     shared_ends_gram(ends, gram, alarms);
   }
 
+  /// The same in the vector's own product, with a gradient's products: kEndsAndGradient numbers.
+  void ends_and_gradient(const Ends& ends, N_Vector gradient, real* result, Alarms& alarms);
+
   /// ends_gram() of an output. That may be in any vector, so a new handle is no sign of a resize.
   void output_gram(const Ends& ends, real* gram, Alarms& alarms);
 
@@ -177,6 +198,19 @@ class Space {
   void unscale(N_Vector v, N_Vector out);
 
  private:
+  /// For the life of this object, a handle is no sign of a resize.
+  class Model {
+   public:
+    Model(Space& space, N_Vector v) : space_(space), before_(std::exchange(space.model_, v)) {}
+    ~Model() { space_.model_ = before_; }
+    Model(const Model&) = delete;
+    Model& operator=(const Model&) = delete;
+
+   private:
+    Space& space_;
+    const void* before_;
+  };
+
   // space.cpp: the choice of a path
   void choose_path();
   void drop_backend();
@@ -192,9 +226,6 @@ class Space {
   template <class Measure>
   bool measure_unless_resized(N_Vector state, real* products, int count, Alarms& alarms,
                               Measure measure);
-  [[nodiscard]] bool was_resized(N_Vector state) const {
-    return silent_resizes_ && (!fits(state) || (traits_.hides_size() && state != model_));
-  }
   [[nodiscard]] N_Vector spare(std::size_t index) const {
     return index < work_.size() ? work_[index].get() : nullptr;
   }

@@ -1,8 +1,6 @@
 // The global products of a step, which follow a resize that nobody announced.
 #include <algorithm>
 #include <cstring>
-#include <memory>
-#include <utility>
 
 #include "support/error.hpp"
 #include "vector/space.hpp"
@@ -127,10 +125,13 @@ void Space::shared_ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
   if (std::abs(mixed) > bound) mixed = std::copysign(bound, mixed);
 }
 
+void Space::ends_and_gradient(const Ends& ends, N_Vector gradient, real* result, Alarms& alarms) {
+  measure_unless_resized(ends.y, result, kEndsAndGradient, alarms,
+                         [&] { backend_->ends_and_gradient(ends, gradient, result); });
+}
+
 void Space::output_gram(const Ends& ends, real* gram, Alarms& alarms) {
-  const auto restore = [this](const void* model) { model_ = model; };
-  const std::unique_ptr<const void, decltype(restore)> model(std::exchange(model_, ends.y),
-                                                             restore);
+  const Model model(*this, ends.y);
   ends_gram(ends, gram, alarms);
 }
 

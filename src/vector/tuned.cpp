@@ -214,6 +214,39 @@ class TunedBackend final : public Backend {
     });
   }
 
+  void ends_shift(const Ends& ends, N_Vector base, real x1, real x2, N_Vector out) override {
+    for_parts([&](Array array) {
+      const std::size_t length = array.length(out);
+      const ShiftTask task{array.data(ends),
+                           x1,
+                           ends.before != nullptr ? x2 : 0,
+                           array.data(base),
+                           array.data(out),
+                           exceeds_caches_ && !is_short(length)};
+      for_threads(array.team(), length, [&](int /*member*/, Range range) {
+        backwards(range, [&](Range chunk) { kernels_.ends_shift(task, chunk); });
+      });
+    });
+  }
+
+  void ends_and_gradient(const Ends& ends, N_Vector gradient, real* result) override {
+    add_up(kEndsAndGradient, result, [&](Array array, real* totals) {
+      const EndsTask task = array.data(ends);
+      const real* g = array.data(gradient);
+      products(array, ends.y, kEndsAndGradient, totals,
+               [&](Range range, real* sums) { kernels_.ends_and_gradient(task, g, range, sums); });
+    });
+    if (ends.before != nullptr) return;
+    result[packed(1, 0)] = result[packed(1, 1)] = result[packed(2, 1)] = result[packed(3, 1)] = 0;
+  }
+
+  void tent(const Tent& tent, N_Vector z) override {
+    for_parts([&](Array array) {
+      for_threads(array.team(), array.length(z),
+                  [&](int /*member*/, Range range) { kernels_.tent(tent, array.data(z), range); });
+    });
+  }
+
  private:
   using Array = Access<Nested>;
 

@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 #include <nvector/nvector_serial.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <vector>
@@ -176,6 +177,49 @@ TEST_F(KernelSets, AStepsEndsAreMeasuredAndMoved) {
     kernels.ends_move({ends, 3, -5, copy.data(), count % 2 == 0}, range);
     ASSERT_EQ(y, moved);
     ASSERT_EQ(copy, copied);
+  });
+}
+
+TEST_F(KernelSets, AGradientJoinsTheEndsSumsAndAShiftLeavesTheEndsAlone) {
+  for_each_case([&](const Kernels& kernels, Range range, int count) {
+    if (count > 2) return;
+    std::vector<double> y(arrays[0], arrays[0] + kLength);
+    const EndsTask ends{y.data(), arrays[1], arrays[2], 2};
+    const double* g = arrays[3];
+    std::array<double, 10> sums{};
+    kernels.ends_gram(ends, nullptr, range, sums.data());
+    std::vector<double> out(kLength, -1);
+    std::vector<double> expected = out;
+    for (std::size_t at = range.begin; at < range.end; ++at) {
+      const double d1 = y[at] - arrays[1][at];
+      const std::array<double, 4> v = {d1, d1 - 2 * (arrays[1][at] - arrays[2][at]), g[at],
+                                       g[at] * y[at] * y[at]};
+      for (int j = 0; j < 4; ++j) sums[6 + j] += g[at] * v[j];
+      expected[at] = arrays[4][at] + 3 * v[0] - 5 * v[1];
+    }
+    std::array<double, 10> totals{};
+    kernels.ends_and_gradient(ends, g, range, totals.data());
+    ASSERT_EQ(totals, sums);
+    kernels.ends_shift({ends, 3, -5, arrays[4], out.data(), count == 2}, range);
+    ASSERT_EQ(out, expected);
+    ASSERT_TRUE(std::equal(y.begin(), y.end(), arrays[0]));
+  });
+}
+
+TEST_F(KernelSets, TheTentMapRoundsEachOperation) {
+  for_each_case([&](const Kernels& kernels, Range range, int count) {
+    std::vector<double> z(kLength);
+    for (std::size_t i = 0; i < kLength; ++i) z[i] = arrays[0][i] / 11;
+    std::vector<double> expected = z;
+    for (std::size_t i = range.begin; i < range.end; ++i) {
+      for (int n = 0; n < count; ++n) {
+        volatile double product = 0.9 * expected[i];
+        product = 1.99 * std::abs(product + 0.07);
+        expected[i] = 1 - product;
+      }
+    }
+    kernels.tent({1.99, 0.9, 0.07, count}, z.data(), range);
+    ASSERT_EQ(z, expected);
   });
 }
 
