@@ -151,6 +151,22 @@ TEST(Allocations, TheStepHookHoldsThreeVectors) {
   }
 }
 
+TEST(Allocations, TheStepHookHoldsFiveVectorsForOneFunctional) {
+  Euler problem(1 << 15);
+  const auto vectors = [&](bool hooked, RFRKGradientFn gradient) {
+    Integrator run(problem, {FrontEnd::plain_erk, kRk4, 1e-5});
+    return vectors_in(problem, [&] {
+      RFRK rf = nullptr;
+      if (hooked) check(RFRKAttach(run.memory(), 0, run.y(), &rf));
+      const Hook hook = hooked ? Hook(rf) : Hook();
+      if (hooked) check(RFRKAddInvariant(rf, Problem::value_fn<0>, gradient));
+      EXPECT_EQ(run.step(6), 0);
+    });
+  };
+  EXPECT_EQ(vectors(true, Problem::gradient_fn<0>), vectors(false, nullptr) + 5);
+  EXPECT_EQ(vectors(true, nullptr), vectors(false, nullptr) + 5);
+}
+
 TEST(Allocations, RfrkStepHoldsTwoVectorsMoreThanStages) {
   Burgers problem(1 << 17, Burgers::Start::ripples);
   for (const RFRKVectorPath path : {RFRK_PATH_TUNED, RFRK_PATH_PORTABLE}) {

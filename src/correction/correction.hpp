@@ -114,6 +114,9 @@ class Correction {
   /// The state from which the next step end is reached.
   [[nodiscard]] N_Vector last_end() const { return ends_->trail().last(); }
 
+  /// Between correct_end() and follow(), a vector that may be overwritten.
+  [[nodiscard]] N_Vector spare_end() const { return ends_->trail().spare(); }
+
   /// Whoever wants the entropy's rate at each stage, if prepare() has made one.
   StageFunctionals* rate_taker() {
     return settings_.has_weights() && !settings_.pinned() ? functionals_.get() : nullptr;

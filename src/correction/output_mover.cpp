@@ -73,6 +73,15 @@ void OutputMover::span(const Space::Ends& ends) {
   directions_.bend = length_of(gram_[packed(1, 1)]);
 }
 
+void OutputMover::span_last_step(N_Vector y, Trail& trail) {
+  const int index = Functionals::vectors_needed(settings_);
+  space_.prepare(y, index + 1);
+  const std::array<N_Vector, 2> vectors = {space_.work(index), trail.bend()};
+  N_VLinearSum(1, trail.last(), -1, trail.before(), vectors[0]);
+  const int count = vectors[1] != nullptr ? 2 : settings_.lacks_gradient ? 1 : 0;
+  span(y, vectors.data(), count, std::array<real, 2>{1, 2}.data(), 1);
+}
+
 /// Makes the move, if rule 2 allows it.
 bool OutputMover::reaches(N_Vector y, Way way, const State& state) {
   Directions& d = directions_;
@@ -114,7 +123,9 @@ Action OutputMover::move(real t, N_Vector y, StepEnds* ends, const N_Vector* slo
     const Increments::Row& row = increments->kept();
     span(y, row.vectors.data(),
          increments->is_full(row) || settings_.lacks_gradient ? row.count : 0, row.noise.data(), 1);
-  } else if (Trail& trail = ends->trail(); trail.has_before() && settings_.functionals.empty()) {
+  } else if (Trail& trail = ends->trail(); trail.has_before() && !settings_.functionals.empty()) {
+    span_last_step(y, trail);
+  } else if (trail.has_before()) {
     // A linear interpolant spans no plane with the step's ends, so the bend comes first.
     if (N_Vector bend = in_span ? trail.bend() : nullptr) {
       span(y, &bend, 1, nullptr, 1);

@@ -26,6 +26,7 @@ class OutputMover {
   void span(N_Vector y, const N_Vector* vectors, int count, const real* noise, real unit);
   void span(const Space::Ends& ends);
   void describe(int count, const real* noise, real unit);
+  void span_last_step(N_Vector y, Trail& trail);
   bool reaches(N_Vector y, Way way, const State& state);
 
   Space& space_;

@@ -129,8 +129,8 @@ void StepHook::check_inner(const Step& step, real t) {
 
 bool StepHook::postprocess_changes(real t, N_Vector y, void* user_data) {
   Space& space = correction().space();
-  space.prepare(y, 1);
-  N_Vector change = space.work(0);
+  space.prepare(y);
+  N_Vector change = correction().spare_end();
   space.combine(change, y);
   postprocess(t, y, user_data);
   N_VLinearSum(1, y, -1, change, change);

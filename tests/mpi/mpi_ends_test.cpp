@@ -65,6 +65,7 @@ int hold_energy_as_invariant(RFRK rf) {
     return PMPI_Allreduce(MPI_IN_PLACE, result, 1, MPI_SUNREALTYPE, MPI_SUM, MPI_COMM_WORLD);
   };
   const RFRKGradientFn gradient = [](N_Vector y, N_Vector g, void*) {
+    EXPECT_EQ(entries_of(g).size(), entries_of(y).size());
     N_VScale(2, y, g);
     return 0;
   };
@@ -152,9 +153,35 @@ TEST_P(MpiEnds, AnInvariantAgreesWithSerialAndTakesTheLocalProduct) {
     EXPECT_EQ(run->step(4), 0);
   }
   EXPECT_EQ(serial.step(8), 0);
-  EXPECT_LE(framework.taken_in(8), stock.taken_in(8));
+  // Under the hook, the ranks of a framework's vector first compare their lengths.
+  EXPECT_LE(framework.taken_in(8), stock.taken_in(8) + (GetParam() ? 8 : 0));
   for (const EndsRun* run : {&stock, &framework}) {
     EXPECT_LE(distance(run->entries(), own_part(serial.entries(), problem)), 1e-12);
+  }
+}
+
+TEST_P(MpiEnds, OneFunctionalTakesOneReductionWhereItIsLinearOverTheMove) {
+  if (MpiSession::size() == 1) GTEST_SKIP() << "a rank that is alone checks every move";
+  for (const real h : {kStep / 2, 5 * kStep}) {
+    Transport whole(kCells);
+    Transport problem(uneven(kCells));
+    EndsRun serial(GetParam(), VectorKind::stock, whole);
+    EndsRun run(GetParam(), VectorKind::stock, problem);
+    const real energy = N_VDotProd(run.y(), run.y());
+    for (EndsRun* each : {&serial, &run}) {
+      check(each->plain().set_fixed_step(h));
+      EXPECT_EQ(hold_energy_as_invariant(each->rf()), 0);
+      EXPECT_EQ(each->step(8), 0);
+    }
+    int with_one = 0;
+    for (int n = 0; n < 32; ++n) {
+      with_one += run.taken_in(1) == 1 ? 1 : 0;
+      EXPECT_NEAR(N_VDotProd(run.y(), run.y()) / energy, 1, 1e-14);
+    }
+    // Every eighth move is checked, and so is each that is too long to be taken on trust.
+    EXPECT_EQ(with_one, h < kStep ? 28 : 0);
+    EXPECT_EQ(serial.step(32), 0);
+    EXPECT_LE(distance(run.entries(), own_part(serial.entries(), problem)), 1e-12);
   }
 }
 
@@ -177,15 +204,18 @@ TEST_P(MpiEnds, AnOutputIsCorrectedOrRefusedOnAllRanks) {
 }
 
 TEST_P(MpiEnds, ARebalancingThatLeavesSomeRanksAsTheyWereIsFollowedOrRefusedOnAll) {
-  for (const auto& [kind, as_invariant] : {std::pair{VectorKind::stock, false},
-                                           {VectorKind::stock, true},
-                                           {VectorKind::many_parallel, false}}) {
+  enum Held { kEnergy, kInvariant, kWithLocalProduct };
+  for (const auto& [kind, held] : {std::pair{VectorKind::stock, kEnergy},
+                                   {VectorKind::stock, kInvariant},
+                                   {VectorKind::stock, kWithLocalProduct},
+                                   {VectorKind::plus_x, kInvariant},
+                                   {VectorKind::many_parallel, kEnergy}}) {
     Transport problem(Partition::distributed(60, {2, 4, 3, 3}));
     EndsRun run(GetParam(), kind, problem);
-    if (as_invariant) {
+    if (held == kWithLocalProduct) {
       EXPECT_EQ(RFRKSetLocalDotProdFn(run.rf(), local_dot, nullptr, nullptr), 0);
-      EXPECT_EQ(hold_energy_as_invariant(run.rf()), 0);
     }
+    if (held != kEnergy) EXPECT_EQ(hold_energy_as_invariant(run.rf()), 0);
     EXPECT_EQ(run.step(3), 0);
     problem = Transport(Partition::distributed(60, {4, 2, 3, 3}));
     EXPECT_EQ(run.plain().resize(make_vector(kind, problem, run.plain().context())), 0);

@@ -36,6 +36,12 @@ struct Directions {
   [[nodiscard]] const real* overlaps() const { return gram + packed(count, 0); }
   [[nodiscard]] real state_square() const { return overlaps()[count]; }
 
+  /// out = base + factor times the multiples x of them. Their number is within a Terms's.
+  void shift(Space& space, N_Vector base, real factor, const real* x, N_Vector out) const {
+    if (vectors != nullptr) return space.combine(out, base, Terms(factor, x, vectors, count));
+    space.backend().ends_shift(*ends, base, factor * x[0], count > 1 ? factor * x[1] : 0, out);
+  }
+
   /// Whether they are enough for m quantities. The step itself is nearly tangent to all.
   [[nodiscard]] bool spans(int m) const { return complete || m == 1; }
 

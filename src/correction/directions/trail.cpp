@@ -59,6 +59,11 @@ void Trail::unscale(real scaling, const real* x, real ratio, bool joined) {
   if (older != nullptr) N_VLinearSum(-share * x[1] * ratio, older, 1, before(), before());
 }
 
+void Trail::leave_out(N_Vector move) {
+  space_.combine(before(), before(), times(1, move));
+  if (spare_has_ == Content::older_end) space_.combine(spare(), spare(), times(1, move));
+}
+
 void Trail::restart() {
   std::swap(last_, spare_);
   ends_ = 1;

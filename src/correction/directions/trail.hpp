@@ -42,6 +42,9 @@ class Trail {
   /// After that advance(): the new end was (1 + scaling) (y + x1 d1 + x2 d2).
   void unscale(real scaling, const real* x, real ratio, bool joined);
 
+  /// After that advance(): the increment is to be free of this move, which the new end has made.
+  void leave_out(N_Vector move);
+
   /// h^2 u'' from the last three ends, if the spare vector still has what it takes.
   N_Vector bend();
 

@@ -8,18 +8,18 @@
 
 namespace rfrk::detail {
 
-void Callbacks::note(int code, Alarms& alarms) {
-  if (code != 0) alarms.set(code < 0 ? Alarm::callback_failed : Alarm::out_of_domain);
-}
-
-bool Callbacks::share(N_Vector like, Alarms& alarms, real* products, int size) {
-  space_.reduce(like, products, size, alarms);
+void Callbacks::raise(const Alarms& alarms) const {
   raise_projection(alarms, t_ + h_);
   if (alarms.has(Alarm::ranks_differ)) fail_ranks_differ(settings_.kind(), t_);
   if (alarms.has(Alarm::callback_failed)) {
     fail(RFRK_CALLBACK_FAIL, "an %s callback or its gradient failed in the step from t = %g",
          settings_.kind(), shown(t_));
   }
+}
+
+bool Callbacks::share(N_Vector like, Alarms& alarms, real* products, int size) {
+  space_.reduce(like, products, size, alarms);
+  if (alarms.any()) raise(alarms);
   return !alarms.has(Alarm::out_of_domain) && all_finite(products, size);
 }
 
@@ -33,12 +33,7 @@ bool Callbacks::evaluate(N_Vector y, int first, int size, real* values, bool pro
     space_.combine(projected_.get(), y);
     project(settings_, t_ + h_, y = projected_.get(), user_data_, alarms);
   }
-  for (int i = 0; i < size; ++i) {
-    const Functional& functional = settings_.functionals[first + i];
-    const int code = functional.value(y, &values[i], functional.data.value_or(user_data_));
-    note(code == 0 && !std::isfinite(values[i]) ? 1 : code, alarms);
-  }
-  work_.values += size;
+  for (int i = 0; i < size; ++i) value(first + i, y, &values[i], alarms);
   const bool inside = share(y, alarms, nullptr, 0);
   if (!inside) std::fill_n(values, size, kNan);
   return inside;

@@ -31,12 +31,39 @@ class Callbacks {
   /// projection they are those of the projected state.
   bool evaluate(N_Vector y, real* values) { return evaluate(y, 0, count(), values); }
 
+  /// The same for one functional and no projection.
+  bool evaluate_one(N_Vector y, real* value) {
+    Alarms alarms;
+    this->value(0, y, value, alarms);
+    alarms.copies = {value, 1};
+    space_.reduce(y, nullptr, 0, alarms);
+    if (alarms.any()) raise(alarms);
+    return !alarms.any();
+  }
+
   /// The same for `size` functionals, from the first one on.
   bool evaluate(N_Vector y, int first, int size, real* values, bool projected = true);
 
+  /// This rank's value of functional i, for the caller's reduction to share as a copy.
+  void value(int i, N_Vector y, real* value, Alarms& alarms) {
+    ++work_.values;
+    const Functional& functional = settings_.functionals[i];
+    const int code = functional.value(y, value, functional.data.value_or(user_data_));
+    note(code == 0 && !std::isfinite(*value) ? 1 : code, alarms);
+  }
+
+  /// The same of the first functional, and its gradient, which a rank with peers takes even
+  /// outside the domain: they may be waiting in it.
+  void value_and_gradient(N_Vector y, real* value, N_Vector out, Alarms& alarms) {
+    this->value(0, y, value, alarms);
+    if (!alarms.any() || space_.has_peers()) note(gradient(0, y, out), alarms);
+  }
+
   /// Returns this rank's code, for note().
   int gradient(int i, N_Vector y, N_Vector out);
-  static void note(int code, Alarms& alarms);
+  static void note(int code, Alarms& alarms) {
+    if (code != 0) alarms.set(code < 0 ? Alarm::callback_failed : Alarm::out_of_domain);
+  }
 
   /// This rank's share of a gradient's products with any number of vectors.
   void dots(N_Vector gradient, const N_Vector* vectors, int size, real* products);
@@ -44,6 +71,9 @@ class Callbacks {
   /// Completes `products` over the ranks. Fails if a callback did; returns whether all ranks were
   /// inside the domain.
   bool share(N_Vector like, Alarms& alarms, real* products, int size);
+
+  /// Fails if shared alarms say that a callback did.
+  void raise(const Alarms& alarms) const;
 
   [[noreturn]] void fail_outside() const;
 

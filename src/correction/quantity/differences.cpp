@@ -10,12 +10,8 @@ namespace {
 /// The share of the state over which a central difference is most exact.
 real central_share() { return std::cbrt(kEps); }
 
-/// A tent map, which takes neighbouring numbers apart, and keeps them within 1 in size.
-void fold(N_Vector z) {
-  N_VAbs(z, z);
-  N_VScale(real(-1.99), z, z);
-  N_VAddConst(z, 1, z);
-}
+/// A tent map takes neighbouring numbers apart, and keeps them within 1 in size.
+constexpr real kTent = real(1.99);
 
 /// The mean square of what it gives.
 constexpr real kFoldedSquare = real(1) / 3;
@@ -37,10 +33,10 @@ real Differences::distance_for(const Directions& directions) {
 }
 
 /// Forward, or else at the edge of the domain backward.
-bool Differences::difference(N_Vector y, const real* values, const Terms& unit, real distance,
-                             N_Vector trial, real* out) {
+bool Differences::difference(N_Vector y, const real* values, const Directions& directions,
+                             const real* unit, real distance, N_Vector trial, real* out) {
   for (const real shift : {distance, -distance}) {
-    space_.combine(trial, y, Terms(shift, unit.coefficients(), unit.vectors(), unit.size()));
+    directions.shift(space_, y, shift, unit, trial);
     if (!callbacks_.evaluate(trial, out)) continue;
     for (int i = 0; i < callbacks_.count(); ++i) out[i] = (out[i] - values[i]) / shift;
     return true;
@@ -70,10 +66,10 @@ bool Differences::along(N_Vector y, const real* values, const Directions& direct
       unit_[j] =
           in_plane ? basis_[q][0] * d.increment[j] + basis_[q][1] * d.earlier[j] : basis_[q][j];
     }
-    const Terms unit(1, unit_.data(), d.vectors, n);
-    if (unit.size() == 0) continue;
+    if (std::all_of(unit_.begin(), unit_.begin() + n, [](real x) { return x == 0; })) continue;
     ++rank_;
-    if (!difference(y, values, unit, distance_for(d), trial, ahead_.data())) return false;
+    if (!difference(y, values, d, unit_.data(), distance_for(d), trial, ahead_.data()))
+      return false;
     for (int j = 0; j < n; ++j) {
       const real part = gram_product(d.gram, j, unit_.data(), n);
       for (int i = 0; i < callbacks_.count(); ++i) derivatives[i * stride + j] += ahead_[i] * part;
@@ -83,16 +79,17 @@ bool Differences::along(N_Vector y, const real* values, const Directions& direct
 }
 
 /// The packed Gram matrix in the scales.
-std::array<real, packed_size(2)> Differences::measure(N_Vector x, N_Vector y, N_Vector scratch) {
+std::array<real, packed_size(2)> Differences::measure(const N_Vector* vectors, int count,
+                                                      N_Vector scratch) {
   std::array<real, packed_size(2)> gram{};
-  space_.scaled_gram(std::array{x, y}.data(), 2, scratch, gram.data());
+  space_.scaled_gram(vectors, count, scratch, gram.data());
   Alarms alarms;
-  callbacks_.share(y, alarms, gram.data(), packed_size(2));
+  callbacks_.share(vectors[0], alarms, gram.data(), packed_size(count));
   return gram;
 }
 
 bool Differences::rates(N_Vector y, N_Vector slope, real h, N_Vector trial, real* rates) {
-  const auto gram = measure(slope, y, trial);
+  const auto gram = measure(std::array{slope, y}.data(), 2, trial);
   if (!all_finite(gram.data(), packed_size(2))) return false;
   // One large entry must not set the distance for all others.
   const real speed = length_of(gram[0]);
@@ -118,11 +115,11 @@ real Differences::resolution(real noise, real gradient, real step, real state) {
 /// With scales, (g_i z) (g_j z / scales) has the mean that is wanted.
 bool Differences::sample(N_Vector y, const real* values, real distance, N_Vector trial) {
   N_Vector z = probe_.get();
-  for (int n = 0; n < kRoundOff; ++n) fold(z);
+  space_.backend().tent({kTent, 1, 0, static_cast<int>(kRoundOff)}, z);
   const auto along_probe = [&](N_Vector v, std::vector<real>& out) {
-    const real length = length_of(measure(v, y, trial)[0]) + kTiny;
+    const real length = length_of(measure(&v, 1, trial)[0]) + kTiny;
     const real one = 1;
-    return difference(y, values, Terms(1, &one, &v, 1), distance / length, trial, out.data());
+    return difference(y, values, {&v, 1}, &one, distance / length, trial, out.data());
   };
   if (!along_probe(z, ahead_)) return false;
   if (!space_.has_scales()) {
@@ -146,11 +143,7 @@ void Differences::estimate_gram(N_Vector y, const real* values, real distance, N
   if (age_++ % kRatePeriod == 0) {
     // The state's digits are the seed, so a run repeats itself on any number of ranks.
     N_VScale(1 / (N_VMaxNorm(y) + kTiny), y, probe_.get());
-    for (long n = 0; n < 2 * kProbePeriod; ++n) {
-      N_VScale(real(0.9), probe_.get(), probe_.get());
-      N_VAddConst(probe_.get(), real(0.07), probe_.get());
-      fold(probe_.get());
-    }
+    space_.backend().tent({kTent, real(0.9), real(0.07), 2 * kProbePeriod}, probe_.get());
   }
   if (fresh) std::fill(mean_.begin(), mean_.end(), real(0));
   // Every other step is enough, and leaves a value for the root.

@@ -37,10 +37,10 @@ class Differences {
   [[nodiscard]] static real distance_for(const Directions& directions);
 
  private:
-  bool difference(N_Vector y, const real* values, const Terms& unit, real distance, N_Vector trial,
-                  real* out);
+  bool difference(N_Vector y, const real* values, const Directions& directions, const real* unit,
+                  real distance, N_Vector trial, real* out);
   bool sample(N_Vector y, const real* values, real distance, N_Vector trial);
-  std::array<real, packed_size(2)> measure(N_Vector x, N_Vector y, N_Vector scratch);
+  std::array<real, packed_size(2)> measure(const N_Vector* vectors, int count, N_Vector scratch);
 
   Space& space_;
   Callbacks& callbacks_;

@@ -9,14 +9,14 @@ Functionals::Functionals(Space& space, LinearInvariants& linear, const Settings&
     : space_(space),
       settings_(settings),
       callbacks_(space, settings, work),
-      linear_(linear),
-      most_directions_(most_directions),
       search_(space, callbacks_, std::max(most_directions, count())),
-      differences_(space, callbacks_, std::max(most_directions, count())),
       vectors_(most_directions + count()),
       values_(count()),
-      along_state_(count()),
       products_(count() * (vectors_.size() + 1)),
+      linear_(linear),
+      most_directions_(most_directions),
+      differences_(space, callbacks_, std::max(most_directions, count())),
+      along_state_(count()),
       gram_(packed_size(count() + 1)),
       noise_(count()),
       span_(most_directions),
@@ -28,9 +28,9 @@ void Functionals::enter(const Step& step, N_Vector y, void* user_data) {
   step_ = &step;
   callbacks_.enter(step.t, step.h, user_data);
   const auto size = static_cast<int>(vectors_.size());
-  space_.prepare(y, kGradients + (settings_.lacks_gradient ? 0 : count()),
-                 std::min(size, kMaxStages) + 1,
-                 std::max(static_cast<int>(products_.size()), packed_size(most_directions_ + 1)));
+  space_.prepare(y, work_needed(), std::min(size, kMaxStages) + 1,
+                 std::max({static_cast<int>(products_.size()), packed_size(most_directions_ + 1),
+                           kEndsAndGradient}));
 }
 
 N_Vector Functionals::trial() const { return step_->at_end ? space_.work(kSpare) : step_->scratch; }
@@ -55,7 +55,7 @@ bool Functionals::rates(N_Vector y, N_Vector slope, Alarms alarms, real* rates) 
 }
 
 /// Gradient i's product with gradient j over the scales is both its derivative along that, and an
-/// entry of their Gram matrix. `reduced`: the linear invariants are taken out of them.
+/// entry of their Gram matrix.
 bool Functionals::take_gradients(N_Vector y, const real* values, bool reduced) {
   const int n = directions_->count;
   const int m = count();
@@ -74,13 +74,20 @@ bool Functionals::take_gradients(N_Vector y, const real* values, bool reduced) {
     row[n + m] = std::isfinite(sensitivity) ? sensitivity : 0;
   }
   if (!callbacks_.share(y, alarms, products_.data(), m * static_cast<int>(stride()))) return false;
+  note_products(values);
+  return true;
+}
+
+void Functionals::note_products(const real* values) {
+  const int n = directions_->count;
+  const int m = count();
+  has_gradients_ = true;
   for (int i = 0; i < m; ++i) {
     const real* row = derivatives(i);
     for (int j = 0; j <= i; ++j) gram_[packed(i, j)] = products_[j * stride() + n + i] = row[n + j];
     noise_[i] = kEps * length_of(row[n + i]);
     search_.noise()[i].set(values[i], std::abs(row[n + i]), row[n + m], space_.entries());
   }
-  return true;
 }
 
 bool Functionals::take_differences(N_Vector y, const real* values) {
@@ -107,6 +114,10 @@ bool Functionals::differentiate(N_Vector y, const real* values) {
   return settings_.differences() ? take_differences(y, values) : take_gradients(y, values, false);
 }
 
+bool Functionals::read(N_Vector y) {
+  return callbacks_.evaluate(y, values_.data()) && differentiate(y, values_.data());
+}
+
 void Functionals::note_noise(StepReport& report) {
   for (int i = 0; i < count(); ++i) {
     report.balances[i].noise = search_.noise()[i].usual() / kRoundOff;
@@ -114,18 +125,23 @@ void Functionals::note_noise(StepReport& report) {
   }
 }
 
-void Functionals::measure(const Directions& directions, N_Vector y, StepReport& report) {
-  directions_ = &directions;
-  y_ = y;
-  defined_ = callbacks_.evaluate(y, values_.data()) && differentiate(y, values_.data());
-  report.defined = defined_;
-  for (int i = 0; i < count(); ++i) report.balances[i].value = values_[i];
-  if (!defined_) return;
+void Functionals::age_noise(N_Vector y, StepReport& report) {
   if (noise_age_++ >= kCheckPeriod) {
     noise_age_ = 0;
     search_.measure_noise(y, trial());
   }
+  discarded_ = false;
   note_noise(report);
+}
+
+void Functionals::measure(const Directions& directions, N_Vector y, StepReport& report) {
+  directions_ = &directions;
+  y_ = y;
+  defined_ = read(y);
+  report.defined = defined_;
+  for (int i = 0; i < count(); ++i) report.balances[i].value = values_[i];
+  if (!defined_) return;
+  age_noise(y, report);
   for (int i = 0; i < count() && directions.increment != nullptr; ++i) {
     report.balances[i].tangent = dot(derivatives(i), directions.increment, directions.count);
   }
@@ -236,6 +252,7 @@ Search::Task Functionals::task_for(const StepReport& report) const {
   const Directions& d = *directions_;
   Search::Task task{y_,        trial(), space_.work(kGradient), report.balances.data(),
                     d.vectors, d.count};
+  task.ends = d.ends;
   task.gram = d.gram;
   task.noise = d.noise;
   task.unit = d.unit;
@@ -278,7 +295,7 @@ Maybe<Candidate> Functionals::propose(Way way, const Loan& /*loan*/, StepReport&
   Search::Task task = task_for(report);
   if (way == Way::repaying) task.loan = space_.work(kLoan);
   if (way != Way::gradients) return seek(task, 0, report);
-  const bool retakes = !linear_.empty() || task.by_secants;
+  const bool retakes = !linear_.empty() || settings_.differences() || !has_gradients_;
   if (!defined_ || (retakes && !take_gradients(y_, values_.data(), !linear_.empty()))) {
     return std::nullopt;
   }
@@ -287,7 +304,7 @@ Maybe<Candidate> Functionals::propose(Way way, const Loan& /*loan*/, StepReport&
   task.count = count();
   task.gram = gram_.data();
   task.noise = noise_.data();
-  if (task.by_secants) return seek_projected(task, report);
+  if (settings_.differences()) return seek_projected(task, report);
   const Maybe<Candidate> found = seek(task, n, report);
   return found || (!settings_.along_gradients && linear_.empty()) ? found : pursue(task);
 }
@@ -324,7 +341,8 @@ Maybe<Candidate> Functionals::pursue(Search::Task task) {
 void Functionals::write(Way way, N_Vector out) {
   N_Vector state = way == Way::none ? y_ : search_.state();
   if (state != out) space_.combine(out, state);
-  if (directions_->ends != nullptr) space_.combine(directions_->ends->spare, out);
+  const Space::Ends* ends = directions_->ends;
+  if (ends != nullptr && state != ends->spare) space_.combine(ends->spare, out);
 }
 
 void Functionals::take(StepReport& report, Loan& /*loan*/) {

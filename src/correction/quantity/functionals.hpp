@@ -30,34 +30,61 @@ class Functionals : public Quantity {
     for (Noise& noise : search_.noise()) noise.forget();
   }
 
+  /// How many of the space's work vectors it takes.
+  static int vectors_needed(const Settings& settings) {
+    return kGradients + (settings.lacks_gradient ? 0 : settings.quantities());
+  }
+
   /// The last step was for a state that has been discarded, and may have been far larger.
   void discard() {
     if (noise_age_ == 0) forget();
+    discarded_ = true;
   }
 
  protected:
   /// The work vectors. The gradients follow, and then those of a derived class.
-  enum Work { kGradient, kSpare, kLoan, kGradients };
+  enum Work { kGradient, kLoan, kSpare, kGradients };
 
   [[nodiscard]] int count() const { return callbacks_.count(); }
   [[nodiscard]] const real* derivatives(int i) const { return &products_[i * stride()]; }
 
   /// A vector for trial states, which is not the measured one.
-  [[nodiscard]] N_Vector trial() const;
+  [[nodiscard]] virtual N_Vector trial() const;
+
+  [[nodiscard]] virtual int work_needed() const { return vectors_needed(settings_); }
+
+  /// Sets vectors_, products_ and what follows from them. `reduced`: the linear invariants are
+  /// taken out of the gradients.
+  virtual bool take_gradients(N_Vector y, const real* values, bool reduced);
+  void note_products(const real* values);
+
+  /// Sets values_, and their derivatives. Returns whether y is inside the domain.
+  virtual bool read(N_Vector y);
+
+  /// Sets the balances' noise, which is sampled around y when that is due.
+  void age_noise(N_Vector y, StepReport& report);
 
   /// A search along the directions.
-  [[nodiscard]] Search::Task task_for(const StepReport& report) const;
+  [[nodiscard]] virtual Search::Task task_for(const StepReport& report) const;
   Maybe<Candidate> seek(const Search::Task& task, int first_column, StepReport& report);
 
   Space& space_;
   const Settings& settings_;
   Callbacks callbacks_;
+  Search search_;
+  bool discarded_ = false;  ///< the noise is that of a discarded state
+  const Directions* directions_ = nullptr;
+  N_Vector y_ = nullptr;
+
+  std::vector<N_Vector> vectors_;  ///< the directions, and the gradients over the scales
+  bool has_gradients_ = false;     ///< nothing has overwritten those since they were taken
+  std::vector<real> values_;
+
+  /// Each gradient's with the directions and the gradients, and then its sensitivity.
+  std::vector<real> products_;
 
  private:
-  /// A gradient's products are with the directions and the gradients, and then comes its
-  /// sensitivity.
   [[nodiscard]] std::size_t stride() const { return directions_->count + count() + 1; }
-  bool take_gradients(N_Vector y, const real* values, bool reduced);
   Maybe<Candidate> seek_projected(const Search::Task& task, StepReport& report);
   Maybe<Candidate> pursue(Search::Task task);
   bool take_differences(N_Vector y, const real* values);
@@ -69,16 +96,12 @@ class Functionals : public Quantity {
 
   LinearInvariants& linear_;
   int most_directions_;
-  Search search_;
   Differences differences_;
   const Step* step_ = nullptr;
-  const Directions* directions_ = nullptr;
-  N_Vector y_ = nullptr;
   bool defined_ = false;
   long noise_age_ = kCheckPeriod;  ///< in steps
 
-  std::vector<N_Vector> vectors_;  ///< the directions, and the gradients over the scales
-  std::vector<real> values_, along_state_, products_, gram_, noise_;
+  std::vector<real> along_state_, gram_, noise_;
   Basis span_, gradients_;
   Matrix cosines_, rotation_;
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "correction/thresholds.hpp"
 
@@ -38,9 +39,21 @@ class Noise {
   void set(real value, real gradient_square, real sensitivity, sunindextype length) {
     const auto entries = static_cast<real>(std::max<sunindextype>(length, 1));
     gradient_ = std::sqrt(gradient_square);
-    scale_ = std::abs(value) + std::sqrt(sensitivity);
+    sensitivity_ = std::sqrt(sensitivity);
+    scale_ = std::abs(value) + sensitivity_;
     plain_sum_ = std::min(entries, 1 / half_precision()) * round_off_of(scale_);
     expected_ = (2 + std::sqrt(entries) / kRoundOff) * round_off_of(scale_);
+  }
+
+  /// At a state near that one, whose sensitivity goes with its gradient's length.
+  void follow(real value, real gradient_square) {
+    const real before = round_off_of(scale_);
+    const real gradient = std::sqrt(gradient_square);
+    sensitivity_ *= gradient / (std::exchange(gradient_, gradient) + kTiny);
+    scale_ = std::abs(value) + sensitivity_;
+    const real growth = round_off_of(scale_) / before;
+    plain_sum_ *= growth;
+    expected_ *= growth;
   }
 
   /// From samples around that state.
@@ -76,6 +89,7 @@ class Noise {
   static bool is_far_above(real size, real other) { return !(size <= kCertainty * other); }
 
   real gradient_ = 0;
+  real sensitivity_ = 0;
   real scale_ = 0;      ///< the size of the terms that make up the value
   real plain_sum_ = 0;  ///< what a plain sum over all entries can lose
   real expected_ = kTiny;

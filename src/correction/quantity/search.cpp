@@ -40,7 +40,13 @@ N_Vector Search::state_at(const std::vector<real>& x) {
     if (terms.size() > 0) space_.combine(task_.trial, std::exchange(state, task_.trial), terms);
   };
   const real one = 1;
+  const real x2 = task_.count > 1 ? x[1] : 0;
+  if (task_.vectors == nullptr && (x[0] != 0 || x2 != 0)) {
+    space_.backend().ends_shift(*task_.ends, std::exchange(state, task_.trial), x[0], x2,
+                                task_.trial);
+  }
   if (task_.loan != nullptr) add(Terms(-1, &one, &task_.loan, 1));
+  if (task_.vectors == nullptr) return state;
   if (task_.line != nullptr) add(Terms(x[0], task_.line, task_.vectors, task_.count));
   for (int first = 0; first < task_.count && task_.line == nullptr; first += kMaxStages) {
     add(Terms(1, &x[first], task_.vectors + first, std::min(kMaxStages, task_.count - first)));
@@ -114,6 +120,15 @@ void Search::measure_noise(N_Vector y, N_Vector trial) {
   for (int i = 0; i < count(); ++i) noise_[i].learn(samples_[i][0], samples_[i][1]);
 }
 
+/// Takes x_step_ on trust, which saves the ranks a reduction. The next step sees what it has left.
+bool Search::extrapolate() {
+  if (!(task_.trusted > 0 && system_.length(x_step_.data()) <= task_.trusted)) return false;
+  at_.x = x_step_;
+  for (int i = 0; i < count(); ++i) at_.values[i] -= std::exchange(at_.residual[i], 0);
+  current_ = nullptr;
+  return true;
+}
+
 /// Goes along x_step_ as far as the domain allows and the residual falls.
 bool Search::try_step(int& trials_left) {
   callbacks_.count_iteration();
@@ -126,9 +141,16 @@ bool Search::try_step(int& trials_left) {
     --trials_left;
     current_ = nullptr;
     N_Vector y = state_at(trial_.x);
+    const bool is_first = !linear_length_;
+    if (is_first) linear_length_ = real(0);
     if (!callbacks_.evaluate(y, trial_.values.data())) continue;
     set_residual(trial_);
-    if (system_.merit(trial_.residual.data()) < before) {
+    const real after = system_.merit(trial_.residual.data());
+    // What Newton's step leaves grows with the square of its length.
+    if (is_first && after <= 1 && fraction == 1 && space_.has_peers()) {
+      linear_length_ = system_.length(trial_.x.data()) / std::sqrt(std::max(after, 1 / kRoundOff));
+    }
+    if (after < before) {
       std::swap(at_, trial_);
       current_ = y;
       return true;
@@ -145,7 +167,9 @@ bool Search::solve(const real* derivatives, int stride, int trials) {
   }
   set_derivatives(derivatives, stride);
   set_residual(at_);
+  linear_length_.reset();
   for (bool fresh = true; system_.solve(at_.residual.data(), x_step_.data()); fresh = !fresh) {
+    if (!linear_length_ && extrapolate()) break;
     if (!(fresh ? try_step(trials) : linearise())) break;
   }
   return may_be_noise();

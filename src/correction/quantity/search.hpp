@@ -8,6 +8,7 @@
 #include "correction/quantity/callbacks.hpp"
 #include "correction/quantity/newton.hpp"
 #include "correction/step_report.hpp"
+#include "support/maybe.hpp"
 
 namespace rfrk::detail {
 
@@ -21,14 +22,16 @@ class Search {
 
     const N_Vector* vectors = nullptr;
     int count = 0;
-    const real* line = nullptr;  ///< if given, the one direction is this combination of them
-    N_Vector loan = nullptr;     ///< if given, it is taken off y
+    const Space::Ends* ends = nullptr;  ///< without vectors, the directions are its d1 and d2
+    const real* line = nullptr;         ///< if given, the one direction is this combination of them
+    N_Vector loan = nullptr;            ///< if given, it is taken off y
 
     const real* gram = nullptr;  ///< of the directions, packed
     const real* noise = nullptr;
     bool by_secants = false;  ///< there are no gradients to take anew
     real reach = 0;
-    real unit = 1;           ///< the multiple of the last direction that is like a step
+    real trusted = 0;  ///< a first step up to this length is taken without a look at the values
+    real unit = 1;     ///< the multiple of the last direction that is like a step
     real physics_slope = 0;  ///< how the physics changes along the line
   };
 
@@ -47,7 +50,10 @@ class Search {
       for (const real sign : {real(1), real(-1)}) {
         at_.x[unknowns() - 1] = sign * std::ldexp(task_.unit, power);
         current_ = state_at(at_.x);
-        if (callbacks_.evaluate(current_, at_.values.data()) && serves(current_)) return true;
+        if (!callbacks_.evaluate(current_, at_.values.data()) || !serves(current_)) continue;
+        // The products with a step's ends may have taken the trial vector for their own.
+        if (task_.vectors == nullptr) current_ = nullptr;
+        return true;
       }
     }
     return false;
@@ -59,6 +65,10 @@ class Search {
 
   /// Samples the functionals around y, which takes two dozen values.
   void measure_noise(N_Vector y, N_Vector trial);
+
+  /// Up to which length the last search has shown the functionals to be linear within round-off.
+  /// Nothing if it has taken no value.
+  [[nodiscard]] Maybe<real> linear_length() const { return linear_length_; }
 
   std::vector<Noise>& noise() { return noise_; }
   [[nodiscard]] const real* x() const { return at_.x.data(); }
@@ -84,6 +94,7 @@ class Search {
   void update_by_secant();
   void set_residual(Point& point) const;
   [[nodiscard]] bool may_be_noise() const;
+  bool extrapolate();
   bool try_step(int& trials_left);
 
   Space& space_;
@@ -94,6 +105,7 @@ class Search {
 
   Task task_;
   N_Vector current_ = nullptr;  ///< holds the state at at_, or is null
+  Maybe<real> linear_length_;
   Point at_, trial_;
   std::vector<real> x_step_, derivatives_;
 };

@@ -25,6 +25,7 @@ void StepEnds::invalidate() {
   quantity_.reset();
   increments_.reset();
   energy_ = nullptr;
+  single_ = nullptr;
 }
 
 void StepEnds::bind(N_Vector like) {
@@ -39,6 +40,8 @@ void StepEnds::prepare(N_Vector like) {
   // The trail has the size that the back end was made for, even if `like` has just been resized.
   // A local product is tried on this vector, so it should hold a state.
   space_.prepare_ends(trail_.has_last() ? trail_.last() : trail_.spare());
+  const bool is_single = EndsFunctional::serves(space_, linear_, settings_);
+  if (is_single != (single_ != nullptr)) invalidate();
   if (quantity_) return;
   const int depth = depth_for(settings_);
   for (auto* numbers : {&noise_, &increment_, &earlier_}) numbers->assign(depth, 0);
@@ -52,6 +55,12 @@ void StepEnds::prepare(N_Vector like) {
     return;
   }
   gram_.resize(packed_size(depth + 1));
+  if (is_single) {
+    auto single = std::make_unique<EndsFunctional>(space_, linear_, settings_, work_);
+    single_ = single.get();
+    quantity_ = std::move(single);
+    return;
+  }
   vectors_.resize(depth + 1);
   increments_ = std::make_unique<Increments>(space_, trail_.spare(), depth);
   quantity_ = std::make_unique<Functionals>(space_, linear_, settings_, work_, depth);
@@ -128,12 +137,9 @@ void StepEnds::span_increments(const Step& step, N_Vector y) {
   earlier_[1] = -1 / row.second;
 }
 
-/// Returns false if y has been resized.
-bool StepEnds::read(const Step& step, N_Vector y, void* user_data, State& state,
-                    StepReport& report) {
-  ends_ = trail_.seen_from(y, step.h);
-  // That is the same state, unless it has been replaced; then the sums show it.
-  if (step.start != nullptr) ends_.last = step.start;
+/// Returns false if the state has been resized.
+bool StepEnds::take_gram(const Step& step, void* user_data) {
+  if (single_ != nullptr && single_->sum(step, ends_, user_data, ends_gram_.data())) return true;
   Alarms alarms = step.alarms;
   space_.ends_gram(ends_, ends_gram_.data(), alarms);
   if (alarms.has(Alarm::reshaped)) return false;
@@ -142,6 +148,17 @@ bool StepEnds::read(const Step& step, N_Vector y, void* user_data, State& state,
   }
   if (alarms.any()) raise_alarms(alarms, step);
   if (!all_finite(ends_gram_.data(), packed_size(3))) fail_not_finite(step);
+  if (single_ != nullptr) single_->raise();
+  return true;
+}
+
+/// Returns false if y has been resized.
+bool StepEnds::read(const Step& step, N_Vector y, void* user_data, State& state,
+                    StepReport& report) {
+  ends_ = trail_.seen_from(y, step.h);
+  // That is the same state, unless it has been replaced; then the sums show it.
+  if (step.start != nullptr) ends_.last = step.start;
+  if (!take_gram(step, user_data)) return false;
   sample_ = {step.h, length_of(ends_gram_[packed(0, 0)]), length_of(ends_gram_[packed(1, 1)]),
              kEps * length_of(ends_gram_[packed(2, 2)])};
 
@@ -158,6 +175,12 @@ bool StepEnds::read(const Step& step, N_Vector y, void* user_data, State& state,
     d.bend = d.count > 1 ? length_of(gram_[packed(1, 1)]) : 0;
   }
   const bool first = increments_ ? d.count == 1 : ends_.before == nullptr;
+  if (first && single_ != nullptr) {
+    // A search for the domain goes along the last direction, which must not be zero.
+    gram_ = {ends_gram_[packed(0, 0)], ends_gram_[packed(2, 0)], ends_gram_[packed(2, 2)]};
+    d.gram = gram_.data();
+    d.count = 1;
+  }
   d.complete = !first && (!increments_ || d.count == depth_for(settings_));
   d.earlier = first ? nullptr : earlier_.data();
   // A first step cannot tell its bend.
@@ -223,6 +246,7 @@ void StepEnds::commit(const StepReport& report, bool owed, State& state) {
   if (!quantity_) return;
   quantity_->commit(report, owed);
   if (increments_) increments_->commit();
+  if (single_ != nullptr && single_->move() != nullptr) trail_.leave_out(single_->move());
   if (energy_ != nullptr && energy_->scaling() != 0 && !settings_.along_gradients) {
     trail_.unscale(energy_->scaling(), energy_->x(), ends_.ratio, joined);
   }

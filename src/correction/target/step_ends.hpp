@@ -5,8 +5,8 @@
 
 #include "correction/directions/increments.hpp"
 #include "correction/directions/trail.hpp"
+#include "correction/quantity/ends_functional.hpp"
 #include "correction/quantity/energy.hpp"
-#include "correction/quantity/functionals.hpp"
 
 namespace rfrk::detail {
 
@@ -38,7 +38,7 @@ class StepEnds {
   [[nodiscard]] Quantity& quantity() const { return *quantity_; }
   [[nodiscard]] Trail& trail() { return trail_; }
 
-  /// Null for the energy.
+  /// Null where the directions are read off the trail.
   [[nodiscard]] const Increments* increments() const { return increments_.get(); }
 
  private:
@@ -47,6 +47,7 @@ class StepEnds {
   void forget(Trail::Jump jump, State& state);
   void find_start(const Step& step, N_Vector y, State& state);
   bool read(const Step& step, N_Vector y, void* user_data, State& state, StepReport& report);
+  bool take_gram(const Step& step, void* user_data);
   void span_increments(const Step& step, N_Vector y);
   bool has_jumped(const Ledger& ledger, const StepReport& report, real units);
   void open_ledger(State& state, const StepReport& report);
@@ -58,7 +59,8 @@ class StepEnds {
   FunctionalWork& work_;
   Trail trail_;
   std::unique_ptr<Quantity> quantity_;
-  Energy* energy_ = nullptr;  ///< the quantity, if it is that
+  Energy* energy_ = nullptr;          ///< the quantity, if it is that
+  EndsFunctional* single_ = nullptr;  ///< or this
   std::unique_ptr<Increments> increments_;
 
   /// By so many units of round-off, a start's values may miss the last end's without a look. It
