@@ -87,11 +87,49 @@ void Correction::correct_energy(const Step& step, State& state) {
   course.travelled = energy.travelled(report_);
 }
 
+/// Whether the three rules have nothing to say against an entropy's move along K.
+static bool is_plain(const PaperMove& paper, const Balance& balance) {
+  return paper.visibility >= kVisible &&
+         !gains_like_a_mode(balance.chord.square, balance.defect, balance.noise, kStageStrain);
+}
+
+bool Correction::correct_ordinary_entropy(const Step& step, State& state) {
+  Course& course = state.course;
+  if (course.suspect || course.loan.steps > 0 || step.constrained || !state.ledger.started() ||
+      state.stale || space_.has_scales()) {
+    return false;
+  }
+  const Balance& balance = report_.balances[0];
+  const Maybe<PaperMove> paper = entropy_->sum(step, state, report_);
+  const Maybe<real> epsilon =
+      paper && is_plain(*paper, balance) && !is_suspect(*paper, step.h, course.paper)
+          ? entropy_->find_root(step, report_)
+          : std::nullopt;
+  if (!epsilon) {
+    entropy_->give_up(step);
+    return false;
+  }
+  report_.way = Way::weights;
+  report_.epsilon = *epsilon;
+  if (step.at_end) entropy_->write(Way::weights, step.vectors[scheme_->size()]);
+  // What the rules remember must go on, for the next step that needs them.
+  const real per_time = 1 / std::abs(step.h);
+  real& chord = state.ledger[0].chord;
+  chord = std::max(kFading * chord, std::abs(balance.chord.square) * per_time * per_time);
+  course.visibility.note(paper->visibility, std::min(real(1), paper->pace));
+  course.paper.pace = paper->pace * per_time;
+  course.speed = std::max(course.speed, paper->step * per_time);
+  close(nullptr, state);
+  return true;
+}
+
 void Correction::correct_functionals(const Step& step, void* user_data, State& state) {
   quantity_ = functionals_.get();
   const bool checks = is_due(state.statistics.steps, kCheckPeriod);
-  const Directions* directions = functionals_->strike(
-      step, user_data, checks || state.leaked || state.leaking(), state, report_);
+  const bool watches = checks || state.leaked || state.leaking();
+  functionals_->open(step, user_data, watches, report_);
+  if (entropy_ != nullptr && !watches && correct_ordinary_entropy(step, state)) return;
+  const Directions* directions = functionals_->strike(step, state, report_);
   N_Vector y = step.vectors[scheme_->size()];
   if (directions == nullptr) {
     report_.action = settings_.corrects() ? Action::skipped : Action::observed;
@@ -99,12 +137,12 @@ void Correction::correct_functionals(const Step& step, void* user_data, State& s
     apply(step, y, Facts());
     close(nullptr, state);
   } else {
-    if (settings_.pins_any() && (checks || state.leaked || state.leaking()))
-      check_pinned(settings_, report_, state);
+    if (settings_.pins_any() && watches) check_pinned(settings_, report_, state);
     if (checks) quantity_->check(report_);
     const bool offers = settings_.has_weights() && report_.defined;
-    decide(step, *directions, offers ? Maybe(functionals_->offer(report_)) : std::nullopt, y,
-           state);
+    const Maybe<PaperMove> paper = offers ? Maybe(functionals_->offer(report_)) : std::nullopt;
+    decide(step, *directions, paper, y, state);
+    state.course.suspect = state.course.suspect || !paper || !is_plain(*paper, report_.balances[0]);
   }
   if (settings_.method != RFRK_OBSERVE || step.at_end) return;
   // The result has the bits of a run without a correction only if it is summed in the same way.

@@ -9,7 +9,7 @@
 #include "correction/output_mover.hpp"
 #include "correction/policy/assessor.hpp"
 #include "correction/quantity/stage_energy.hpp"
-#include "correction/quantity/stage_functionals.hpp"
+#include "correction/quantity/stage_entropy.hpp"
 #include "correction/report/monitor.hpp"
 #include "correction/report/trace.hpp"
 #include "correction/target/rate_meter.hpp"
@@ -138,6 +138,7 @@ class Correction {
   State& begin(const Step& step);
   bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper, State& state);
   void correct_energy(const Step& step, State& state);
+  bool correct_ordinary_entropy(const Step& step, State& state);
   void correct_functionals(const Step& step, void* user_data, State& state);
   void decide(const Step& step, const Directions& directions, const Maybe<PaperMove>& paper,
               N_Vector y, State& state);
@@ -160,6 +161,7 @@ class Correction {
   std::unique_ptr<Scheme> scheme_;
   std::unique_ptr<StageEnergy> energy_;
   std::unique_ptr<StageFunctionals> functionals_;
+  StageEntropy* entropy_ = nullptr;  ///< the same, where a step may be an ordinary one
   std::unique_ptr<StepEnds> ends_;
   std::unique_ptr<OutputMover> outputs_;
   Quantity* quantity_ = nullptr;  ///< of the step under way

@@ -71,6 +71,7 @@ void Correction::invalidate() {
   if (ends_) ends_->invalidate();
   outputs_.reset();
   functionals_.reset();
+  entropy_ = nullptr;
   energy_.reset();
   scheme_.reset();
 }
@@ -170,7 +171,12 @@ const Scheme& Correction::prepare(N_Vector like) {
     for (int j = 0; j < table.stages() && settings_.relaxation(); ++j) k[j] = table.b(j);
     scheme_ = std::make_unique<Scheme>(table, k);
     energy_ = std::make_unique<StageEnergy>(space_, linear_, *scheme_, settings_);
-    if (has_functionals() && settings_.method != RFRK_NONE) {
+    if (settings_.entropy && settings_.has_weights() && !settings_.along_gradients &&
+        settings_.method == RFRK_RELAXATION_FREE) {
+      auto entropy = std::make_unique<StageEntropy>(space_, linear_, *scheme_, settings_, work_);
+      entropy_ = entropy.get();
+      functionals_ = std::move(entropy);
+    } else if (has_functionals() && settings_.method != RFRK_NONE) {
       functionals_ =
           std::make_unique<StageFunctionals>(space_, linear_, *scheme_, settings_, work_);
     }

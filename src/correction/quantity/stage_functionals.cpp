@@ -1,5 +1,7 @@
 #include "correction/quantity/stage_functionals.hpp"
 
+#include "support/error.hpp"
+
 namespace rfrk::detail {
 
 StageFunctionals::StageFunctionals(Space& space, LinearInvariants& linear, const Scheme& scheme,
@@ -96,10 +98,9 @@ const Directions& StageFunctionals::form_directions(const Step& step, N_Vector e
   return slopes_.describe(step, slope_vectors_.data(), false);
 }
 
-/// Starts the ledger if the step's start is a new state. Returns false if it took the end for that.
-bool StageFunctionals::check_start(const Step& step, State& state, const StepReport& report) {
-  Ledger& ledger = state.ledger;
-  const auto has_jumped = [&](auto value_of) {
+bool StageFunctionals::has_jumped(const Step& step, const Ledger& ledger,
+                                  const StepReport& report) {
+  const auto misses = [&](auto value_of) {
     for (int i = 0; i < count(); ++i) {
       const real jump = jump_level(report.balances[i].noise);
       if (!(std::abs(value_of(i) - ledger[i].value) <= jump)) return true;
@@ -107,12 +108,17 @@ bool StageFunctionals::check_start(const Step& step, State& state, const StepRep
     return false;
   };
   // If the step's end has not jumped, its start has not either.
-  const auto end_of = [&](int i) { return report.balances[i].value - report.balances[i].physics; };
-  if (ledger.started() && !(step.may_jump && has_jumped(end_of))) return true;
-  const bool defined = callbacks_.evaluate(stage_state(step, 0), start_.data());
-  if (ledger.started()) {
-    if (!defined || state.stale || !has_jumped([&](int i) { return start_[i]; })) return true;
-  }
+  return step.may_jump &&
+         misses([&](int i) { return report.balances[i].value - report.balances[i].physics; }) &&
+         callbacks_.evaluate(stage_state(step, 0), start_.data()) &&
+         misses([&](int i) { return start_[i]; });
+}
+
+/// Starts the ledger if the step's start is a new state. Returns false if it took the end for that.
+bool StageFunctionals::check_start(const Step& step, State& state, const StepReport& report) {
+  Ledger& ledger = state.ledger;
+  if (ledger.started() && (state.stale || !has_jumped(step, ledger, report))) return true;
+  const bool defined = ledger.started() || callbacks_.evaluate(stage_state(step, 0), start_.data());
   // A hook forms the start again from the end, which can round it off the edge of the domain.
   if (!defined && !(step.at_end && std::isfinite(report.balances[0].value))) {
     callbacks_.fail_outside();
@@ -123,31 +129,45 @@ bool StageFunctionals::check_start(const Step& step, State& state, const StepRep
   return defined;
 }
 
-const Directions* StageFunctionals::strike(const Step& step, void* user_data, bool with_physics,
-                                           State& state, StepReport& report) {
-  N_Vector end = step.vectors[scheme_.size()];
+void StageFunctionals::open(const Step& step, void* user_data, bool with_physics,
+                            StepReport& report) {
+  end_ = step.vectors[scheme_.size()];
   if (step.at_end && step.rates == nullptr) {
     Alarms alarms;
-    space_.settle(end, alarms);
+    space_.settle(end_, alarms);
   }
-  enter(step, end, user_data);
+  enter(step, end_, user_data);
   if (!step.at_end) {
-    space_.combine(space_.work(kSpare), end,
+    space_.combine(space_.work(kSpare), end_,
                    Terms(step.h, scheme_.b(), step.vectors, scheme_.size()));
-    end = space_.work(kSpare);
+    end_ = space_.work(kSpare);
   }
-  slope_directions_ = &form_directions(step, end);
+  ordinary_ = false;
   physics_slope_ = 0;
-  std::fill(rates_.begin(), rates_.end(), real(0));
   for (Balance& balance : report.balances) {
     balance.physics = balance.gains = balance.losses = balance.lagging = 0;
     balance.carries = true;
   }
-  const bool has_physics =
-      ((with_physics || !settings_.pinned()) && measure_physics(step, report)) ||
-      settings_.pinned();
-  measure(*slope_directions_, end, report);
-  const bool known = check_start(step, state, report) && has_physics;
+  measured_physics_ = with_physics || !settings_.pinned();
+  has_physics_ = !measured_physics_ || try_physics(step, report) || settings_.pinned();
+}
+
+/// A callback may well fail on what a failed right-hand side has left, which is then the cause.
+bool StageFunctionals::try_physics(const Step& step, StepReport& report) {
+  std::fill(rates_.begin(), rates_.end(), real(0));
+  try {
+    return measure_physics(step, report);
+  } catch (const Failure&) {
+    form_directions(step, end_);
+    throw;
+  }
+}
+
+const Directions* StageFunctionals::strike(const Step& step, State& state, StepReport& report) {
+  slope_directions_ = &form_directions(step, end_);
+  if (!measured_physics_) std::fill(rates_.begin(), rates_.end(), real(0));
+  measure(*slope_directions_, end_, report);
+  const bool known = check_start(step, state, report) && has_physics_;
   for (int i = 0; i < count(); ++i) {
     Balance& balance = report.balances[i];
     if (!known)
@@ -177,23 +197,26 @@ Chord StageFunctionals::chord(int i, const Balance& balance) const {
   return chord;
 }
 
-PaperMove StageFunctionals::offer(const StepReport& report) const {
-  const Balance& balance = report.balances[0];
-  const Directions& d = *slope_directions_;
-  const real along_k = dot(derivatives(0), scheme_.k(), d.count) - physics_slope_;
+PaperMove StageFunctionals::describe(real h, real along_k, real kk, real kb, real bb,
+                                     const Balance& balance) const {
   const real steepness = settings_.along_gradients
                              ? balance.gradient
-                             : std::abs(along_k) / (length_of(k_square_) + kTiny);
+                             : std::abs(along_k - physics_slope_) / (length_of(kk) + kTiny);
   PaperMove move;
   move.length = std::abs(balance.excess) / (steepness + kTiny);
   move.visibility = steepness / (balance.gradient + kTiny);
+  move.describe(h, scheme_.k_moment(), kk, kb, bb);
+  if (!settings_.pinned()) move.strength = balance.physics / (balance.gradient * move.step + kTiny);
+  return move;
+}
+
+PaperMove StageFunctionals::offer(const StepReport& report) const {
+  const Directions& d = *slope_directions_;
   real kb = 0;
   for (int j = 0; j < d.count; ++j)
     kb += scheme_.k()[j] * gram_product(d.gram, j, scheme_.b(), d.count);
-  move.describe(d.unit, scheme_.k_moment(), k_square_, kb,
-                gram_square(d.gram, scheme_.b(), d.count));
-  if (!settings_.pinned()) move.strength = balance.physics / (balance.gradient * move.step + kTiny);
-  return move;
+  return describe(d.unit, dot(derivatives(0), scheme_.k(), d.count), k_square_, kb,
+                  gram_square(d.gram, scheme_.b(), d.count), report.balances[0]);
 }
 
 Maybe<Candidate> StageFunctionals::propose(Way way, const Loan& loan, StepReport& report) {

@@ -7,7 +7,7 @@
 
 namespace rfrk::detail {
 
-class StageFunctionals final : public Functionals {
+class StageFunctionals : public Functionals {
  public:
   StageFunctionals(Space& space, LinearInvariants& linear, const Scheme& scheme,
                    const Settings& settings, FunctionalWork& work);
@@ -18,10 +18,13 @@ class StageFunctionals final : public Functionals {
   /// The entropy's rate at a stage, for Step::rates.
   StageRate rate_at(N_Vector y, N_Vector slope, void* user_data);
 
-  /// Fills the balances, and starts the ledger if the state is a new one. Returns null if the
-  /// domain's edge leaves the defect unknown. `with_physics`: also that of pinned quantities.
-  const Directions* strike(const Step& step, void* user_data, bool with_physics, State& state,
-                           StepReport& report);
+  /// Forms the table's own result, and takes the physics. `with_physics`: also that of pinned
+  /// quantities.
+  void open(const Step& step, void* user_data, bool with_physics, StepReport& report);
+
+  /// Fills the rest of the balances, and starts the ledger if the state is a new one. Returns null
+  /// if the domain's edge leaves the defect unknown.
+  const Directions* strike(const Step& step, State& state, StepReport& report);
 
   /// The paper's move, to first order.
   [[nodiscard]] PaperMove offer(const StepReport& report) const;
@@ -31,19 +34,34 @@ class StageFunctionals final : public Functionals {
 
   [[nodiscard]] const Slopes& slopes() const { return slopes_; }
 
- private:
+ protected:
   const Directions& form_directions(const Step& step, N_Vector end);
+
+  /// The paper's move, from the gradient's product with K and the products of K and B.
+  [[nodiscard]] PaperMove describe(real h, real along_k, real kk, real kb, real bb,
+                                   const Balance& balance) const;
+
+  /// Whether the step is known to start from other values than the ledger's.
+  bool has_jumped(const Step& step, const Ledger& ledger, const StepReport& report);
+
+  const Scheme& scheme_;
+  N_Vector end_ = nullptr;
+  bool has_physics_ = false;
+  bool ordinary_ = false;   ///< the step does without strike(), so far
+  real physics_slope_ = 0;  ///< what the entropy's physics gains with each unit of h epsilon
+
+ private:
   N_Vector stage_state(const Step& step, int i);
   StageRate rate_at(int i, N_Vector y, N_Vector slope);
   bool measure_physics(const Step& step, StepReport& report);
+  bool try_physics(const Step& step, StepReport& report);
   bool check_start(const Step& step, State& state, const StepReport& report);
 
-  const Scheme& scheme_;
   Slopes slopes_;
   const Directions* slope_directions_ = nullptr;
   std::vector<N_Vector> slope_vectors_;
   std::vector<real> rates_, start_;
-  real physics_slope_ = 0;  ///< what the entropy's physics gains with each unit of h epsilon
+  bool measured_physics_ = false;
   real k_square_ = 0;
   real epsilon_ = 0;
 };
