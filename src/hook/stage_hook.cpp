@@ -96,7 +96,7 @@ bool StageHook::audit(const LoggedStep& step, int last_stage) {
 }
 
 int StageHook::evaluate(real t, N_Vector y, N_Vector slope, void* user_data) {
-  check_not_displaced();
+  if (stage_log_.is_out_of_turn(slope)) check_not_displaced();
   if (!checked_) {
     host().check_no_mass_matrix();
     checked_ = true;

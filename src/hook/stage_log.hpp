@@ -38,6 +38,12 @@ class StageLog {
   /// Enters a fresh call, for the caller to complete.
   Call& record(N_Vector slope, real t);
 
+  /// Whether the oldest call is fresh, or the slope is another's. Otherwise a call for it is the
+  /// next stage of the step that follows the last one closed.
+  [[nodiscard]] bool is_out_of_turn(N_Vector slope) const {
+    return size_ == 0 || aged(size_ - 1)->fresh || aged(size_ - 1)->slope != slope;
+  }
+
   [[nodiscard]] int fresh_calls() const;
 
   /// Matches the calls with a step of `table` that ends at `end`. The step starts at

@@ -149,11 +149,7 @@ void Stepper::add_forcing(real t, N_Vector slope) {
   space().combine(slope, slope, terms);
 }
 
-void Stepper::evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
-  ++evaluations_;
-  const int code = call_rhs(t, y, slope, user_data_);
-  if (code == 0 && forcing_.count > 0) add_forcing(t, slope);
-  if (code == 0) return;
+void Stepper::note_failure(int code, real t, N_Vector slope, Alarms& alarms) {
   if (!space().has_peers()) fail_rhs(code, t);
   if (!space().traits().distributed && alarms.rhs_code == 0) {
     alarms.rhs_code = code;
@@ -182,10 +178,14 @@ const StepReport& Stepper::compute(real h, bool is_last) {
   step.scratch = stage_.get();
 
   // y_i = u + h sum a_ij f_j and f_i = f(t + c_i h, y_i)
-  evaluate(step.t, state(), vectors_[0], step.alarms);
-  for (int i = 1; i < scheme.size(); ++i) {
-    space().combine(stage_.get(), state(), rows_[i]);
-    evaluate(step.t + scheme.c(i) * h, stage_.get(), vectors_[i], step.alarms);
+  StageFunctionals* const rate_taker = correction().rate_taker();
+  step.rates = rate_taker != nullptr ? rates_.data() : nullptr;
+  N_Vector y = state();
+  for (int i = 0, stages = scheme.size(); i < stages; ++i) {
+    if (i > 0) space().combine(y = stage_.get(), state(), rows_[i]);
+    evaluate(i > 0 ? step.t + scheme.c(i) * h : step.t, y, vectors_[i], step.alarms);
+    if (rate_taker == nullptr || !scheme.weighs(i)) continue;
+    rates_[i] = rate_taker->rate_at(y, vectors_[i], callback_data(user_data_));
   }
   vectors_[scheme.size()] = state();
   return correction().correct(step, callback_data(user_data_));

@@ -64,7 +64,12 @@ class Stepper final : public FrontEnd {
   void add_forcing(real t, N_Vector slope);
 
   /// A stage's slope. On a distributed vector, a failure only raises its alarm.
-  void evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms);
+  void evaluate(real t, N_Vector y, N_Vector slope, Alarms& alarms) {
+    ++evaluations_;
+    const int code = call_rhs(t, y, slope, user_data_);
+    if (code != 0) return note_failure(code, t, slope, alarms);
+    if (forcing_.count > 0) add_forcing(t, slope);
+  }
 
   void set_outer_hook(OuterHook* hook) { outer_hook_ = hook; }
   [[nodiscard]] const Forcing& forcing() const { return forcing_; }
@@ -89,6 +94,7 @@ class Stepper final : public FrontEnd {
   void give_state(N_Vector out);
   void require_step_size() const;
   void prepare();
+  void note_failure(int code, real t, N_Vector slope, Alarms& alarms);
 
   /// The step is then in step_, but no part of the trajectory before commit().
   const StepReport& compute(real h, bool is_last = false);
@@ -116,6 +122,7 @@ class Stepper final : public FrontEnd {
   std::array<N_Vector, kMaxStages + 1> vectors_{};
   Step step_;
   std::vector<Terms> rows_;  ///< the sum of h a_ij f_j for each stage
+  std::array<std::optional<StageRate>, kMaxStages> rates_{};
   bool state_replaced_ = false;
   bool misfit_ = false;  ///< the vector of the call under way does not fit on this rank
   long states_taken_ = 0;
