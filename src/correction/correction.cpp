@@ -31,16 +31,12 @@ const StepReport& Correction::correct(const Step& step, void* user_data) {
 }
 
 /// Most steps have a paper's move that is not suspect, which leaves nothing to choose.
-bool Correction::is_ordinary(const Step& step, const Maybe<PaperMove>& paper, State& state) {
+bool Correction::is_ordinary(const Step& step, const Maybe<PaperMove>& paper,
+                             const State& state) const {
   if (!paper || step.constrained) return false;
   if (!settings_.guards()) return true;
-  PaperMemory& memory = state.course.paper;
-  if (is_suspect(*paper, step.h, memory)) return false;
-  if (!step.adaptive && energy_->may_be_strained(*paper, report_.balances[0])) return false;
-  memory.pace = paper->pace / std::abs(step.h);
-  // A low visibility is compared with the span's again now and then.
-  state.course.suspect = paper->visibility < kVisible && state.course.age % kRatePeriod == 0;
-  return true;
+  return !is_suspect(*paper, step.h, state.course.paper) &&
+         (step.adaptive || !energy_->may_be_strained(*paper, report_.balances[0]));
 }
 
 void Correction::correct_energy(const Step& step, State& state) {
@@ -63,6 +59,12 @@ void Correction::correct_energy(const Step& step, State& state) {
     energy.sum(step, probes || step.may_jump || settings_.conservative || !state.ledger.started() ||
                          observes || step.is_last || trace_.is_on() || monitor_.gave_up() ||
                          4 * course.travelled * course.travelled >= state.ledger[0].value);
+    if (settings_.guards() && !settings_.conservative && !step.constrained && space_.tuned() &&
+        state.ledger.started() && state.ledger[0].carried == 0 && !trace_.is_on() &&
+        energy.take_ordinary(step, state, report_)) {
+      if (step.at_end) energy.StageEnergy::write(Way::weights, step.vectors[scheme_->size()]);
+      return;
+    }
     energy.strike(step, state, report_);
     const Maybe<PaperMove> paper = observes ? std::nullopt : energy.offer(step, state, report_);
     if (observes || is_ordinary(step, paper, state)) {
@@ -74,6 +76,7 @@ void Correction::correct_energy(const Step& step, State& state) {
       }
       if (settings_.conservative) check_pinned(settings_, report_, state);
       close(nullptr, state);
+      if (settings_.guards()) course.note_paper(*paper, step.h);
       course.travelled += energy.travelled(report_);
       state.unbooked = !energy.has_state();
       return;
@@ -87,9 +90,10 @@ void Correction::correct_energy(const Step& step, State& state) {
   course.travelled = energy.travelled(report_);
 }
 
-/// Whether the three rules have nothing to say against an entropy's move along K.
-static bool is_plain(const PaperMove& paper, const Balance& balance) {
-  return paper.visibility >= kVisible &&
+/// Whether the three rules come to an entropy's move along K, whatever else the slopes see. No move
+/// of a held one is less than half as long if that has a visibility of a half.
+static bool is_plain(const PaperMove& paper, bool suspect, const Balance& balance) {
+  return paper.visibility >= (suspect ? 2 * kVisible : kVisible) && (balance.held || !suspect) &&
          !gains_like_a_mode(balance.chord.square, balance.defect, balance.noise, kStageStrain);
 }
 
@@ -99,10 +103,10 @@ bool Correction::correct_ordinary_entropy(const Step& step, State& state) {
       state.stale || space_.has_scales()) {
     return false;
   }
-  const Balance& balance = report_.balances[0];
+  Balance& balance = report_.balances[0];
   const Maybe<PaperMove> paper = entropy_->sum(step, state, report_);
   const Maybe<real> epsilon =
-      paper && is_plain(*paper, balance) && !is_suspect(*paper, step.h, course.paper)
+      paper && is_plain(*paper, is_suspect(*paper, step.h, course.paper), balance)
           ? entropy_->find_root(step, report_)
           : std::nullopt;
   if (!epsilon) {
@@ -112,14 +116,16 @@ bool Correction::correct_ordinary_entropy(const Step& step, State& state) {
   report_.way = Way::weights;
   report_.epsilon = *epsilon;
   if (step.at_end) entropy_->write(Way::weights, step.vectors[scheme_->size()]);
+  entropy_->take(report_, course.loan);
+  report_.ordinary = true;
+  state.close_ordinary(balance, balance.held);
   // What the rules remember must go on, for the next step that needs them.
   const real per_time = 1 / std::abs(step.h);
   real& chord = state.ledger[0].chord;
   chord = std::max(kFading * chord, std::abs(balance.chord.square) * per_time * per_time);
   course.visibility.note(paper->visibility, std::min(real(1), paper->pace));
-  course.paper.pace = paper->pace * per_time;
+  course.note_paper(*paper, step.h);
   course.speed = std::max(course.speed, paper->step * per_time);
-  close(nullptr, state);
   return true;
 }
 
@@ -142,7 +148,7 @@ void Correction::correct_functionals(const Step& step, void* user_data, State& s
     const bool offers = settings_.has_weights() && report_.defined;
     const Maybe<PaperMove> paper = offers ? Maybe(functionals_->offer(report_)) : std::nullopt;
     decide(step, *directions, paper, y, state);
-    state.course.suspect = state.course.suspect || !paper || !is_plain(*paper, report_.balances[0]);
+    state.course.suspect = !paper || !is_plain(*paper, state.course.suspect, report_.balances[0]);
   }
   if (settings_.method != RFRK_OBSERVE || step.at_end) return;
   // The result has the bits of a run without a correction only if it is summed in the same way.
@@ -159,6 +165,10 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
   // A replaced start is entered in the kept state, whatever becomes of the step.
   const Directions* directions = nullptr;
   try {
+    if (!trace_.is_on() && ends_->sum_ordinary(step, y, *kept_) &&
+        ends_->take_ordinary(step, *pending_ = *kept_, report_)) {
+      return report_;
+    }
     directions = ends_->measure(step, y, user_data, *kept_, report_);
   } catch (const StepFailure&) {
     if (settings_.method != RFRK_OBSERVE) {

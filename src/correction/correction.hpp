@@ -119,7 +119,8 @@ class Correction {
 
   /// Whoever wants the entropy's rate at each stage, if prepare() has made one.
   StageFunctionals* rate_taker() {
-    return settings_.has_weights() && !settings_.pinned() ? functionals_.get() : nullptr;
+    return functionals_ && settings_.has_weights() && !settings_.pinned() ? functionals_.get()
+                                                                          : nullptr;
   }
 
   /// Whether the correction relies on the stage states being those of the table.
@@ -136,7 +137,8 @@ class Correction {
   [[nodiscard]] bool owns_vectors() const { return settings_.source == Source::own_stages; }
 
   State& begin(const Step& step);
-  bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper, State& state);
+  [[nodiscard]] bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper,
+                                 const State& state) const;
   void correct_energy(const Step& step, State& state);
   bool correct_ordinary_entropy(const Step& step, State& state);
   void correct_functionals(const Step& step, void* user_data, State& state);

@@ -44,6 +44,11 @@ struct RateRecord {
   real usual = 0;    ///< defect of the last followed steps
   real sensitivity = 0;
   int followed = 0;  ///< so many rates of zero would hold the quantity again
+
+  /// Whether a change is so many times what the last measurements have seen.
+  [[nodiscard]] bool is_surprised(real change, real noise, real factor) const {
+    return change > factor * std::max(largest, kNoise * noise);
+  }
 };
 
 /// What a new state makes void.
@@ -66,6 +71,13 @@ struct Course {
   int unexplained = 0;        ///< steps in a row whose change no integrator's error explains
   bool unfollowable = false;  ///< not conservative, and no rate can be measured
   JumpDetector jumps;
+
+  /// After a step from stages whose paper's move was not suspect.
+  void note_paper(const PaperMove& move, real h) {
+    paper.pace = move.pace / std::abs(h);
+    // A low visibility is compared with the span's again now and then.
+    suspect = move.visibility < kVisible && age % kRatePeriod == 1;
+  }
 };
 
 struct State {
@@ -96,6 +108,15 @@ struct State {
     if (settings.ignores()) return false;
     return settings.pinned(i) || (settings.ends_only() && settings.rate == nullptr &&
                                   rates[i].followed == 0 && !course.unfollowable);
+  }
+
+  /// Enters a step of one quantity in which the rules had nothing to say.
+  void close_ordinary(Balance& balance, bool anchored) {
+    balance.carries = true;
+    ledger.close(0, balance, anchored);
+    ++course.age;
+    course.paper.driven = std::max(course.paper.driven - 1, 0);
+    stale = unbooked = false;
   }
 
   void start_anew() {

@@ -127,6 +127,7 @@ struct StepFacts {
   bool measured = true;   ///< the physics is measured, and not assumed
   bool blind = false;     ///< the step had no known start, so its end is the new one
   bool physical = false;  ///< the problem changed a quantity by something like the defect
+  bool ordinary = false;  ///< no rule had anything to say, and the figures for them are missing
   bool turned = false;
   bool strained = false;  ///< the step counts as one of a growing mode
   real visibility = 0;

@@ -20,6 +20,43 @@ void StageEnergy::sum(const Step& step, bool with_state) {
   check_sums(step, alarms);
 }
 
+bool StageEnergy::take_ordinary(const Step& step, State& state, StepReport& report) {
+  const real h = step.h;
+  const real before = state.ledger[0].value;
+  Course& course = state.course;
+  Balance& balance = report.balances[0];
+  balance.defect = balance.excess = h * (h * sums_.defect);
+  const real gain = h * (2 * sums_.xb + (step.at_end ? -h : h) * sums_.bb);
+  const real start = !with_state_ ? before : step.at_end ? sums_.xx - gain : sums_.xx;
+  balance.noise = round_off_of(start);
+  const Line line{sums_.alpha, sums_.beta, sums_.defect, h};
+  const Maybe<real> root = small_root(line.a, line.b, line.c);
+  if (!root || !scheme_.keeps_signs(*root) ||
+      (step.may_jump && std::abs(start - before) > jump_level(balance.noise)) ||
+      (step.at_end && std::abs(balance.defect) <= kRoundOff * balance.noise)) {
+    return false;
+  }
+  const real gradient = 2 * length_of(start);
+  PaperMove move{line.distance(*root), line.steepness(*root) / (gradient + kTiny)};
+  move.describe(h, scheme_.k_moment(), sums_.alpha, sums_.bk, sums_.bb);
+  if (course.age % kProbePeriod == 0) {
+    move.strength = (gain - balance.defect) / (gradient * move.step + kTiny);
+  }
+  if (is_suspect(move, h, course.paper) || may_be_strained(move, balance)) return false;
+
+  move_ = Move{*root};
+  report.way = Way::weights;
+  report.epsilon = *root;
+  report.ordinary = true;
+  balance.result = with_state_ ? start + gain + change_by(*root) : start;
+  balance.left = 0;
+  state.close_ordinary(balance, false);
+  course.note_paper(move, h);
+  course.travelled = (with_state_ ? 0 : course.travelled) + move.step + move.length;
+  state.unbooked = !with_state_;
+  return true;
+}
+
 const Directions& StageEnergy::survey(const Step& step, bool summed, StepReport& report) {
   if (summed) space_.unfold(scheme_, step.vectors);
   stages_ = &step;

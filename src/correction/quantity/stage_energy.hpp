@@ -19,6 +19,10 @@ class StageEnergy final : public Energy {
   /// the physics goes unseen.
   void sum(const Step& step, bool with_state);
 
+  /// After that, for a positive product and a step without debts: enters the paper's move in the
+  /// state, unless it is suspect. It gives what strike() to take() would, with far less work.
+  bool take_ordinary(const Step& step, State& state, StepReport& report);
+
   /// Takes the sums from the slopes' whole Gram matrix, which the other moves need. `summed`:
   /// sum() has been called for this step.
   const Directions& survey(const Step& step, bool summed, StepReport& report);

@@ -205,7 +205,7 @@ void Monitor::warn_of_loan(const StepReport& report, const Loan& loan) {
             loan.steps, shown(report.t + report.h));
 }
 
-void Monitor::judge(const StepReport& report, State& state) {
+void Monitor::review(const StepReport& report, State& state) {
   Runs& runs = state.runs;
   Statistics& statistics = state.statistics;
   const bool skipped = report.action == Action::skipped;
@@ -217,7 +217,6 @@ void Monitor::judge(const StepReport& report, State& state) {
   runs.sizeable = !sizeable                       ? 0
                   : report.balances[0].defect > 0 ? std::max(runs.sizeable, 0) + 1
                                                   : std::min(runs.sizeable, 0) - 1;
-  gave_up_ = false;
   if (report.finding.kind != Finding::Kind::none) warn_of_finding(report);
   if (skipped || report.strained) check_limit(report, runs);
   if (skipped) {
@@ -245,13 +244,9 @@ void Monitor::judge(const StepReport& report, State& state) {
               "RFRKReInit, or leave ARKODE's interpolation on",
               shown(report.t + report.h));
   }
-  ++statistics.steps;
   statistics.redirected += report.action == Action::redirected ? 1 : 0;
   statistics.borrowed += report.action == Action::borrowed ? 1 : 0;
   statistics.left_alone += left_alone ? 1 : 0;
-  statistics.unmeasured = statistics.unmeasured || !report.measured;
-  statistics.last_epsilon = report.epsilon;
-  statistics.largest_epsilon = std::max(statistics.largest_epsilon, std::abs(report.epsilon));
 }
 
 void Monitor::judge_blow_up(const StepReport& report, const Runs& runs) {

@@ -14,7 +14,19 @@ class Monitor {
       : settings_(settings), space_(space), log_(log) {}
 
   /// Adds a step to the state's counts, or fails.
-  void judge(const StepReport& report, State& state);
+  void judge(const StepReport& report, State& state) {
+    gave_up_ = false;
+    if (report.ordinary) {
+      state.runs = {0, 0, 0, count_strain(state.runs.strain, false)};
+    } else {
+      review(report, state);
+    }
+    Statistics& statistics = state.statistics;
+    ++statistics.steps;
+    statistics.unmeasured = statistics.unmeasured || !report.measured;
+    statistics.last_epsilon = report.epsilon;
+    statistics.largest_epsilon = std::max(statistics.largest_epsilon, std::abs(report.epsilon));
+  }
 
   /// The same for a side step, which only serves as output.
   void judge_side_step(const StepReport& report);
@@ -54,6 +66,7 @@ class Monitor {
   [[nodiscard]] Message name_of(int quantity) const;
   [[nodiscard]] Message diagnose(const StepReport& report) const;
   [[noreturn]] void fail_for_skips(const StepReport& report, int steps) const;
+  void review(const StepReport& report, State& state);
   void check_limit(const StepReport& report, const Runs& runs);
   void warn_of_skip(const StepReport& report);
   void warn_of_finding(const StepReport& report);

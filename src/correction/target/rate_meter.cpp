@@ -263,10 +263,11 @@ void RateMeter::measure(const Step& step, const Space::Ends& ends, Quantity& qua
     balance.physics = balance.uncertainty = 0;
     balance.carries = true;
     const real change = report.defined ? std::abs(change_of(state, report, i)) : 0;
-    const real usual = std::max(record.largest, kNoise * balance.noise);
     record.recent = std::max(record.recent, change);
-    due = due || record.followed > 0 || (!settings_.pinned(i) && change > kSurprise * usual);
-    startled = startled || (!settings_.pinned(i) && change > kCertainty * usual);
+    due = due || record.followed > 0 ||
+          (!settings_.pinned(i) && record.is_surprised(change, balance.noise, kSurprise));
+    startled = startled ||
+               (!settings_.pinned(i) && record.is_surprised(change, balance.noise, kCertainty));
   }
   if (due && report.defined && !settings_.ignores()) {
     look({step, ends, quantity, user_data, state, report}, startled);

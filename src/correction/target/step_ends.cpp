@@ -14,11 +14,6 @@ int depth_for(const Settings& settings) {
   return settings.along_gradients || m == 1 ? 2 : m + 2;
 }
 
-bool follows_on(const Step& step, const State& state) {
-  return std::abs(step.t - state.time) <=
-         std::abs(step.h) / kBeyondDoubt + kRoundOff * kRoundOff * kEps * std::abs(step.t);
-}
-
 }  // namespace
 
 void StepEnds::invalidate() {
@@ -138,7 +133,10 @@ void StepEnds::span_increments(const Step& step, N_Vector y) {
 }
 
 /// Returns false if the state has been resized.
-bool StepEnds::take_gram(const Step& step, void* user_data) {
+bool StepEnds::take_gram(const Step& step, N_Vector y, void* user_data) {
+  ends_ = trail_.seen_from(y, step.h);
+  // That is the same state, unless it has been replaced; then the sums show it.
+  if (step.start != nullptr) ends_.last = step.start;
   if (single_ != nullptr && single_->sum(step, ends_, user_data, ends_gram_.data())) return true;
   Alarms alarms = step.alarms;
   space_.ends_gram(ends_, ends_gram_.data(), alarms);
@@ -155,10 +153,7 @@ bool StepEnds::take_gram(const Step& step, void* user_data) {
 /// Returns false if y has been resized.
 bool StepEnds::read(const Step& step, N_Vector y, void* user_data, State& state,
                     StepReport& report) {
-  ends_ = trail_.seen_from(y, step.h);
-  // That is the same state, unless it has been replaced; then the sums show it.
-  if (step.start != nullptr) ends_.last = step.start;
-  if (!take_gram(step, user_data)) return false;
+  if (!std::exchange(summed_, false) && !take_gram(step, y, user_data)) return false;
   sample_ = {step.h, length_of(ends_gram_[packed(0, 0)]), length_of(ends_gram_[packed(1, 1)]),
              kEps * length_of(ends_gram_[packed(2, 2)])};
 
@@ -243,7 +238,7 @@ void StepEnds::commit(const StepReport& report, bool owed, State& state) {
   if (report.blind) return trail_.restart();
   const bool joined = trail_.advance(report.h);
   state.course.jumps.note(sample_);
-  if (!quantity_) return;
+  if (!quantity_ || report.ordinary) return;
   quantity_->commit(report, owed);
   if (increments_) increments_->commit();
   if (single_ != nullptr && single_->move() != nullptr) trail_.leave_out(single_->move());

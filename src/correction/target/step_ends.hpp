@@ -26,6 +26,14 @@ class StepEnds {
   const Directions* measure(const Step& step, N_Vector y, void* user_data, State& state,
                             StepReport& report);
 
+  /// Takes the sums, if the step of a held energy may be an ordinary one: no measurement of the
+  /// rate is due, and nothing is owed or unusual.
+  bool sum_ordinary(const Step& step, N_Vector y, const State& state);
+
+  /// If the sums bear that out, moves y and enters the step, as measure() and the rules would with
+  /// far more work. If not, `state` is void, and measure() takes over.
+  bool take_ordinary(const Step& step, State& state, StepReport& report);
+
   /// Nothing is known of the step that ended in y.
   void start_blindly(N_Vector y, State& state);
 
@@ -47,7 +55,11 @@ class StepEnds {
   void forget(Trail::Jump jump, State& state);
   void find_start(const Step& step, N_Vector y, State& state);
   bool read(const Step& step, N_Vector y, void* user_data, State& state, StepReport& report);
-  bool take_gram(const Step& step, void* user_data);
+  static bool follows_on(const Step& step, const State& state) {
+    return std::abs(step.t - state.time) <=
+           std::abs(step.h) / kBeyondDoubt + kRoundOff * kRoundOff * kEps * std::abs(step.t);
+  }
+  bool take_gram(const Step& step, N_Vector y, void* user_data);
   void span_increments(const Step& step, N_Vector y);
   bool has_jumped(const Ledger& ledger, const StepReport& report, real units);
   void open_ledger(State& state, const StepReport& report);
@@ -67,6 +79,7 @@ class StepEnds {
   /// grows where such looks find nothing, as with a long plain sum.
   real slack_ = kNoise;
 
+  bool summed_ = false;  ///< by sum_ordinary(), for measure()
   Space::Ends ends_{};
   Directions directions_;
   JumpDetector::Sample sample_;
