@@ -225,6 +225,7 @@ bool Correction::choose(const Directions& directions, const Assessor& assessor, 
     const bool is_loan =
         way == Way::gradients && !facts.along_gradients && linear_.empty() && !settings_.projects();
     report_.way = way;
+    report_.length = found->length;
     report_.action = is_loan && found->length > 0               ? Action::borrowed
                      : facts.has_weights && way != Way::weights ? Action::redirected
                                                                 : Action::corrected;
@@ -254,6 +255,10 @@ void Correction::decide(const Step& step, const Directions& directions,
        ++i) {
     Balance& balance = report_.balances[i];
     if (!balance.is_noise()) balance.chord = quantity_->chord(i, balance);
+  }
+  if (limits_moves(settings_) && report_.defined) {
+    report_.for_defect = quantity_->shortest(report_, &Balance::defect);
+    report_.for_excess = quantity_->shortest(report_, &Balance::excess);
   }
   Assessor assessor(settings_, space_.hides_entries(), directions, report_, state);
   assessor.assess(paper);

@@ -137,6 +137,11 @@ struct StepFacts {
   real turn = 0;
   real radius = 0;  ///< of the level set within the span, where the step has turned
 
+  /// For a MoveLimit: the shortest moves for the defects and for the excesses, and the chosen one.
+  real for_defect = 0;
+  real for_excess = 0;
+  real length = 0;
+
   Action action = Action::corrected;
   Way way = Way::none;
   bool projected = false;

@@ -67,6 +67,10 @@ inline constexpr real kVisible = real(0.25);
 /// A visibility that has changed faster than the solution turns is distrusted for a full turn.
 inline constexpr real kFullTurn = real(6.283185307179586);
 
+/// A MoveLimit remembers about so many steps. A harmless dip in the visibility seldom makes a move
+/// so many times the usual one; a blind spot makes it 100 times or more.
+inline constexpr real kStepsCompared = 32;
+
 /// No move undoes more than this share of its step.
 inline constexpr real kLongestMove = real(0.5);
 

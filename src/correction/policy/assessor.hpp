@@ -8,6 +8,13 @@
 
 namespace rfrk::detail {
 
+/// Whether moves are judged by a MoveLimit. Without gradients, the visibility of several quantities
+/// is a rough estimate, and no loan can stand in for a move.
+inline bool limits_moves(const Settings& settings) {
+  return settings.lacks_gradient && settings.quantities() > 1 &&
+         (settings.ends_only() || settings.guards());
+}
+
 class Assessor {
  public:
   /// `hides_entries`: as in Space.

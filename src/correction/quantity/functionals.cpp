@@ -201,6 +201,16 @@ real Functionals::visibility() {
   return least;
 }
 
+real Functionals::shortest(const StepReport& report, real Balance::*figure) const {
+  real length = 0;
+  for (int i = 0; i < count(); ++i) {
+    real part = 0;
+    for (int j = 0; j < count(); ++j) part += gradients_[i][j] * report.balances[j].*figure;
+    length = std::hypot(length, part);
+  }
+  return length;
+}
+
 /// With H the second derivative, d H d = 2 (g d - change) and d H e = (g - g at the start) e.
 Chord Functionals::chord(int i, const Balance& balance) const {
   const real change = balance.physics + balance.defect;

@@ -19,6 +19,7 @@ class Functionals : public Quantity {
   bool rates(N_Vector y, N_Vector slope, Alarms alarms, real* rates) override;
   void measure(const Directions& directions, N_Vector y, StepReport& report) override;
   [[nodiscard]] Chord chord(int i, const Balance& balance) const override;
+  [[nodiscard]] real shortest(const StepReport& report, real Balance::*figure) const override;
   void check(StepReport& report) override;
   Maybe<Candidate> propose(Way way, const Loan& loan, StepReport& report) override;
   void write(Way way, N_Vector out) override;

@@ -40,6 +40,13 @@ class Quantity {
   /// The measured step in quantity i's curvature. The directions must have Directions::earlier.
   [[nodiscard]] virtual Chord chord(int i, const Balance& balance) const = 0;
 
+  /// For several quantities: how long the move along their gradients would be that takes back this
+  /// figure of each balance.
+  [[nodiscard]] virtual real shortest(const StepReport& /*report*/,
+                                      real Balance::* /*figure*/) const {
+    return 0;
+  }
+
   /// Looks for a mistake in the application's callbacks, at the measured state.
   virtual void check(StepReport& /*report*/) {}
 
