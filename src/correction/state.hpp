@@ -55,6 +55,7 @@ struct RateRecord {
 struct Course {
   long age = 0;  ///< in steps
   Visibility visibility;
+  MoveLimit limit;
   Loan loan;
   real speed = 0;        ///< the highest in a corrected step
   real last_defect = 0;  ///< the largest since the strain began

@@ -14,7 +14,6 @@ struct Subject {
   Model (*make)();
   double h;
   Hold hold;
-  bool waits = false;  ///< its steps see the gradients too poorly and unsteadily for a move
 };
 
 Model orbit() { return until(12, kepler(0.5)); }
@@ -25,7 +24,7 @@ const std::array<Subject, 6> kSubjects = {
      {"PendulumNearItsTop", [] { return until(24, pendulum(3, 0)); }, 0.1, Hold::pinned},
      {"SpringChain", [] { return spring_chain(12); }, 0.1, Hold::pinned},
      {"ShallowWater", [] { return shallow_water(24); }, 0.25, Hold::invariants},
-     {"Soliton", [] { return schroedinger_soliton(32); }, 0.025, Hold::invariants, true}}};
+     {"Soliton", [] { return schroedinger_soliton(32); }, 0.025, Hold::invariants}}};
 
 class NoGradient : public testing::TestWithParam<Subject> {
  protected:
@@ -40,16 +39,11 @@ class NoGradient : public testing::TestWithParam<Subject> {
 INSTANTIATE_TEST_SUITE_P(, NoGradient, testing::ValuesIn(kSubjects),
                          [](const auto& info) { return info.param.name; });
 
-TEST_P(NoGradient, IsHeldAfterTheFirstStepsOrSaysThatItWaits) {
+TEST_P(NoGradient, IsHeldAfterTheFirstSteps) {
   for (const Front front : kEveryFront) {
     const Comparison c = compare(model, plan(front));
     SCOPED_TRACE(describe(c));
     EXPECT_TRUE(near_plain(c));
-    if (GetParam().waits) {
-      EXPECT_TRUE(says_once(c, "a gradient would help"));
-      EXPECT_LE(c.drift, 2 * c.plain_drift);
-      continue;
-    }
     for (int i = 0; i < held(); ++i) {
       EXPECT_LE(change(model, i, c.corrected.steps, kFirstSteps), kHeld);
       EXPECT_GT(change(model, i, c.plain.steps), 100 * kHeld);
@@ -84,6 +78,68 @@ TEST_P(NoGradient, OneFunctionalTakesAtMostEightValuesAStep) {
       EXPECT_LE(1.0 * outcome.values / outcome.steps.size(), 8 + for_physics) << describe(counted);
     }
   }
+}
+
+/// The share of the points at which both quantities are held. A Hamiltonian may be near zero, so
+/// the second quantity gives the scale.
+double held_share(const Model& model, const std::vector<Point>& points, std::size_t skipped) {
+  const auto is_held = [&model](const Point& point) {
+    const auto off = [&](int i) { return model.value(point.u, i) - model.value(model.start, i); };
+    return std::hypot(off(0), off(1)) <= kHeld * model.value(model.start, 1);
+  };
+  const auto first = points.begin() + static_cast<std::ptrdiff_t>(skipped);
+  return 1.0 * std::count_if(first, points.end(), is_held) / (points.end() - first);
+}
+
+TEST(NoGradientForSolitons, AnyHeightSpeedAndResolutionIsHeldInNearlyEveryStep) {
+  for_seeds(40, [](Random& random) {
+    const double dx = random.between(0.25, 0.5);
+    const int points = static_cast<int>(random.between(16, 24) / dx);
+    const double height = random.between(0.8, 1.5);
+    const double speed = random.chance(0.2) ? 0 : random.between(0, 2);
+    const double h = random.between(0.05, 0.15) * dx * dx;
+    const Front front = explicit_front(random);
+    const int order = random.integer(front >= Front::stage_hook ? 4 : 3, 5);
+    const Model model = until(100 * h, schroedinger_soliton(points, dx, height, speed));
+    const Comparison c =
+        compare(model, without_gradients(fixed_plan(front, order, h, Hold::invariants)));
+    EXPECT_TRUE(near_plain(c));
+    EXPECT_GE(held_share(model, c.corrected.steps, kFirstSteps), 0.95) << describe(c);
+  });
+}
+
+/// Two plasma oscillations from rest, each with its energy. Where both are at rest, no step sees
+/// either gradient, and a second one that is twice as fast brings that about in every period.
+Model two_plasmas(double w, double ratio, double field, double other_field) {
+  const std::array parts = {plasma_oscillation(w, {field, 0, 0}),
+                            plasma_oscillation(ratio * w, {other_field, 0, 0})};
+  Model model{named("two plasmas", {w, ratio, field, other_field}),
+              {field, 0, 0, other_field, 0, 0},
+              [parts](double t, const double* u, double* f) {
+                parts[0].slope(t, u, f);
+                parts[1].slope(t, u + 3, f + 3);
+              }};
+  for (const int at : {0, 3}) {
+    const Quantity energy = parts[0].quantities[0];
+    model.quantities.push_back(
+        {[=](const double* u) { return energy.value(u + at); },
+         [=](const double* u, double* g) { energy.gradient(u + at, g + at); }});
+  }
+  model.pace = ratio * w;
+  return until(10 / w, model);
+}
+
+TEST(NoGradientAtABlindSpot, TwoQuantitiesCostNoAccuracy) {
+  for_seeds(100, [](Random& random) {
+    const double w = random.scale(0.5, 2);
+    const double ratio = random.chance(0.5) ? 2 : random.between(1, 3);
+    const State fields = random.several(2, 0.5, 1.5);
+    const Model model = two_plasmas(w, ratio, fields[0], fields[1]);
+    const Front front = explicit_front(random);
+    Plan plan = random_plan(random, model, front, 4);
+    plan.hold = Hold::invariants;
+    EXPECT_TRUE(near_plain(compare(model, without_gradients(plan)), kWorstRatio));
+  });
 }
 
 TEST(NoGradientAtABlindSpot, TheDefectWaitsAndOneMessageAsksForAGradient) {

@@ -83,14 +83,13 @@ Model shallow_water(int cells) {
   return model;
 }
 
-Model schroedinger_soliton(int points) {
+Model schroedinger_soliton(int points, double dx, double height, double speed) {
   const int n = points;
-  const double dx = 0.5;
   State start(2 * n);
   for (int i = 0; i < n; ++i) {
     const double x = dx * (i - n / 2.0);
-    start[i] = std::cos(x / 2) / std::cosh(x);
-    start[n + i] = std::sin(x / 2) / std::cosh(x);
+    start[i] = height * std::cos(speed * x / 2) / std::cosh(height * x);
+    start[n + i] = height * std::sin(speed * x / 2) / std::cosh(height * x);
   }
   const auto value = [n, dx](const double* u) {
     double sum = 0;
@@ -112,7 +111,8 @@ Model schroedinger_soliton(int points) {
       }
     }
   };
-  Model model = hamiltonian("Schroedinger soliton", start, {value, gradient}, 4);
+  Model model = hamiltonian(named("Schroedinger soliton", {1.0 * n, dx, height, speed}), start,
+                            {value, gradient}, 4);
   model.quantities.push_back(squares(State(2 * n, 1)));
   return model;
 }

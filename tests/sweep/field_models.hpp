@@ -13,8 +13,8 @@ Model spring_chain(int masses);
 Model shallow_water(int cells);
 
 /// A moving soliton of i u_t + u_xx + 2 |u|^2 u = 0 on a lattice, with its Hamiltonian and its
-/// mass.
-Model schroedinger_soliton(int points);
+/// mass. Its height is also its inverse width.
+Model schroedinger_soliton(int points, double dx = 0.5, double height = 1, double speed = 1);
 
 /// problems::Spins, with its projection.
 Model spin_ring(int spins, double damping = 0);

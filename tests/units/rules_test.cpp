@@ -67,6 +67,37 @@ TEST(SeenGradient, AVisibilityIsSteadyWhileItChangesMoreSlowlyThanTheSolutionTur
   }
 }
 
+TEST(SeenGradient, AMoveIsLimitedByTheErrorsAndTheMovesOfTheLastSteps) {
+  struct Row {
+    const char* step;
+    int earlier;  ///< steps, each with a shortest move of 1 and a turn of 0.1
+    real moves;   ///< their lengths; 0 if they waited
+    real owed, visibility, length;
+    bool allowed;
+  };
+  const std::array<Row, 9> rows = {{
+      {"a first move like an error in phase", 0, 0, 1, 0.01, 30, true},
+      {"a start at a blind spot", 0, 0, 1, 1e-4, 1e4, false},
+      {"a visibility that is overestimated", 0, 0, 1, 0.9, 1e4, false},
+      {"directions that span the space", 0, 0, 1, 1, 1e4, true},
+      {"a dip in the visibility", 100, 5, 1, 0.01, 100, true},
+      {"a blind spot", 100, 5, 1, 0.01, 500, false},
+      {"the same after longer moves", 100, 20, 1, 0.01, 500, true},
+      {"the same after waiting", 100, 0, 1, 0.01, 500, true},
+      {"a distant target", 100, 1, 1e6, 0.3, 3e6, true},
+  }};
+  for (const Row& row : rows) {
+    MoveLimit limit;
+    for (int n = 0; n < row.earlier; ++n) {
+      limit.note(1, 0.1);
+      limit.close(row.moves > 0, row.moves);
+    }
+    limit.note(1, 0.1);
+    limit.owe(row.owed);
+    EXPECT_EQ(row.length <= limit.longest(row.visibility), row.allowed) << row.step;
+  }
+}
+
 TEST(SeenGradient, ThePapersMoveIsSuspectByEachOfItsSigns) {
   struct Row {
     const char* step;

@@ -13,6 +13,10 @@ void Assessor::assess(const Maybe<PaperMove>& paper) {
   facts_.may_wait = settings_.lacks_gradient;
   facts_.may_borrow = guards && !facts_.may_wait && (from_ends_ || !is_energy_ || is_partial_);
   facts_.owes = state_.course.loan.steps > 0;
+  if (limits_moves(settings_)) {
+    state_.course.limit.note(report_.for_defect, directions_.turn());
+    state_.course.limit.owe(report_.for_excess);
+  }
   facts_.seen = !guards || sees_gradients(steady_chord);
   if (!settings_.has_weights()) judge_each();
 
@@ -125,7 +129,9 @@ bool Assessor::sees_gradients(bool steady_chord) {
   // Without a direction to spare, several gradients are seen poorly for no harmless reason.
   const int m = state_.ledger.size();
   if (m > 1 && directions_.count < m + 2) return false;
-  return directions_.complete && !history.has_jumped() && (steady_chord || !young);
+  steady_ = !history.has_jumped() && (steady_chord || !young);
+  // With one to spare, a visibility that jumps is seldom a blind spot. The move's length will tell.
+  return directions_.complete && (steady_ || limits_moves(settings_));
 }
 
 void Assessor::judge_paper(const Maybe<PaperMove>& paper) {
@@ -173,6 +179,9 @@ Bounds Assessor::bounds() const {
   bounds.any_debt = state_.ledger.targeted() || facts_.may_wait;
   bounds.verified = report_.measured && !state_.leaking();
   bounds.tangent = first && report_.visibility < kVisible;
+  if (limits_moves(settings_) && report_.defined && !steady_) {
+    bounds.limit = state_.course.limit.longest(report_.visibility);
+  }
   return bounds;
 }
 
@@ -228,6 +237,9 @@ void Assessor::conclude() {
                        (!from_ends_ || settings_.rate != nullptr);
   }
   report_.waits = facts_.may_wait && report_.action == Action::idle && !facts_.noisy;
+  if (limits_moves(settings_) && directions_.complete && report_.defined) {
+    course.limit.close(report_.way != Way::none, report_.length);
+  }
   const bool goes_on = report_.turned || state_.runs.strain > 0;
   course.last_defect = std::max(defect, goes_on ? course.last_defect : 0);
   course.suspect = facts_.suspect || facts_.owes || report_.action == Action::borrowed;

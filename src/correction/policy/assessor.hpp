@@ -56,6 +56,7 @@ class Assessor {
   StepReport& report_;
   State& state_;
   Facts facts_;
+  bool steady_ = false;  ///< the visibility is low, but steady
 };
 
 /// Tells a change that the problem makes in a pinned quantity from one that a state's error does.

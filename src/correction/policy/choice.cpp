@@ -54,6 +54,7 @@ bool explains(Way way, real length, const Bounds& bounds) {
 
 bool admits(Way way, real length, const Bounds& bounds) {
   if (way == Way::weights) return true;
+  if (length > bounds.limit) return false;
   if (way != Way::gradients && bounds.tangent && bounds.share < kLongestMove) return false;
   if (!explains(way, length, bounds)) return false;
   if (bounds.any_debt || way == Way::repaying || bounds.share >= kLongestMove) return true;

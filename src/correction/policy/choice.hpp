@@ -44,6 +44,7 @@ struct Bounds {
   bool any_debt = false;  ///< what it takes back beside its own defect need not be an error
   bool verified = false;  ///< the defect is known to be the integrator's
   bool tangent = false;   ///< the span has nothing but the step itself
+  real limit = MoveLimit::kUnlimited;
 };
 
 /// Whether a move of this length can be the undoing of an integrator's error.

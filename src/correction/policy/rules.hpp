@@ -1,6 +1,7 @@
 // The three rules of docs/method.md, on plain numbers. Every step reads them, so they are inline.
 #pragma once
 
+#include <limits>
 #include <utility>
 
 #include "correction/thresholds.hpp"
@@ -67,6 +68,43 @@ class Visibility {
   real distrust_ = 0;  ///< the turn that is left until it ends
   int known_ = 0;
   bool plain_ = true;
+};
+
+/// Judges a move by its length, where the visibility is only a rough estimate.
+class MoveLimit {
+ public:
+  /// `for_defect` is the length of the shortest move that takes back the step's own defect.
+  void note(real for_defect, real turn) {
+    errors_ += for_defect - errors_ / kStepsCompared;
+    turn_ = turn;
+  }
+
+  /// The same for all that the move is to take back, which may be more.
+  void owe(real for_excess) { errors_ = std::max(errors_, for_excess); }
+
+  /// At a low visibility, a move that dwarfs the last ones is at a blind spot. At 1, the directions
+  /// span the whole space.
+  [[nodiscard]] real longest(real visibility) const {
+    if (visibility == 1) return kUnlimited;
+    return (visibility < kVisible ? std::min(share_, real(1)) : 1) * by_errors();
+  }
+
+  /// A step without a move raises the limit again, so that short moves cannot block it for ever.
+  void close(bool moved, real length) {
+    steps_ = std::min(steps_ + 1, kStepsCompared);
+    share_ += ((moved ? kStepsCompared * length / (by_errors() + kTiny) : 1) - share_) / steps_;
+  }
+
+  static constexpr real kUnlimited = std::numeric_limits<real>::infinity();
+
+ private:
+  /// An error in phase changes no quantity, and may be 1 / turn times the error that does.
+  [[nodiscard]] real by_errors() const { return errors_ / (kVisible * turn_ + kEps); }
+
+  real errors_ = 0;  ///< the least that the last steps have made together
+  real turn_ = 1;
+  real share_ = 1;  ///< of by_errors(), that the last moves add up to
+  real steps_ = 0;
 };
 
 /// The paper's move, as a step's ordinary sums show it.
