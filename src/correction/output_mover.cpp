@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "correction/policy/assessor.hpp"
 #include "support/error.hpp"
 
 namespace rfrk::detail {
@@ -100,13 +101,21 @@ bool OutputMover::reaches(N_Vector y, Way way, const State& state) {
   if (report_.defined && is_round_off(excess, way == Way::span ? visibility : 1)) return true;
 
   const Visibility& steps = state.course.visibility;
+  const bool steady = !steps.has_jumped() && 2 * report_.sight >= steps.last();
+  const bool limited =
+      limits_moves(settings_) && report_.defined && !(steady && visibility < kVisible);
   const bool seen =
-      visibility >= kVisible || (!steps.has_jumped() && 2 * report_.sight >= steps.last());
+      visibility >= kVisible || steady || (limited && d.count >= state.ledger.size() + 2);
   if (way == Way::span && report_.defined && !seen) return false;
   if (way == Way::gradients && settings_.lacks_gradient) return false;
   const Maybe<Candidate> found = quantity_->propose(way, Loan(), report_);
   const real longest = way == Way::span && visibility < kVisible ? d.bend : d.step;
   if (!found || found->length > kLongestMove * longest) return false;
+  if (limited) {
+    MoveLimit limit = state.course.limit;
+    limit.owe(quantity_->shortest(report_, &Balance::excess));
+    if (found->length > limit.longest(visibility)) return false;
+  }
   quantity_->write(way, y);
   return true;
 }

@@ -108,6 +108,19 @@ TEST(NoGradientForSolitons, AnyHeightSpeedAndResolutionIsHeldInNearlyEveryStep) 
   });
 }
 
+TEST(NoGradientForSolitons, NearlyAllOutputsAreHeldToo) {
+  const Model model = schroedinger_soliton(32);
+  double shares = 0;
+  for (const Front front : kEveryFront) {
+    Plan plan = without_gradients(fixed_plan(front, 4, 0.025, Hold::invariants));
+    plan.outputs = 7;
+    const Comparison c = compare(model, plan);
+    EXPECT_TRUE(near_plain(c));
+    shares += held_share(model, c.corrected.outputs, 0);
+  }
+  EXPECT_GE(shares / kEveryFront.size(), 0.9);
+}
+
 /// Two plasma oscillations from rest, each with its energy. Where both are at rest, no step sees
 /// either gradient, and a second one that is twice as fast brings that about in every period.
 Model two_plasmas(double w, double ratio, double field, double other_field) {
