@@ -245,11 +245,9 @@ def spins(rows: Rows) -> Iterator[Claim]:
 
 
 def flow(rows: Rows) -> Iterator[Claim]:
-    yield over_plain("Flow, step hook: error over plain", rows, ["step-hook"], "error", 0.5)
+    yield over_plain("Flow: error over plain", rows, HOOKS, "error", 0.5)
     for name in ("energy", "enstrophy"):
-        yield over_plain(f"Flow, step hook: the same for the {name}", rows, ["step-hook"],
-                         f"{name}_error", 0.1)
-    yield over_plain("Flow, stage hook: error over plain", rows, ["rf-rk"], "error", 1)
+        yield over_plain(f"Flow: the same for the {name}", rows, HOOKS, f"{name}_error", 0.1)
 
 
 def spin_and_flow_claims(results: Results) -> List[Claim]:

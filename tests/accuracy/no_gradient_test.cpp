@@ -99,7 +99,7 @@ TEST(NoGradientForSolitons, AnyHeightSpeedAndResolutionIsHeldInNearlyEveryStep) 
     const double speed = random.chance(0.2) ? 0 : random.between(0, 2);
     const double h = random.between(0.05, 0.15) * dx * dx;
     const Front front = explicit_front(random);
-    const int order = random.integer(front >= Front::stage_hook ? 4 : 3, 5);
+    const int order = random.integer(3, 5);
     const Model model = until(100 * h, schroedinger_soliton(points, dx, height, speed));
     const Comparison c =
         compare(model, without_gradients(fixed_plan(front, order, h, Hold::invariants)));

@@ -1,21 +1,35 @@
 #include "correction/quantity/stage_functionals.hpp"
 
+#include <utility>
+
 #include "support/error.hpp"
 
 namespace rfrk::detail {
+namespace {
+
+/// Several quantities need a direction to spare. Where the table has none, the first slopes of the
+/// last steps give it; one alone is too like the step's own.
+int earlier_slopes(const Scheme& scheme, const Settings& settings) {
+  const int m = settings.quantities();
+  const bool lacks = m > 1 && !settings.along_gradients && scheme.size() < m + 2;
+  return lacks && scheme.size() + 2 <= kMaxStages ? 2 : 0;
+}
+
+}  // namespace
 
 StageFunctionals::StageFunctionals(Space& space, LinearInvariants& linear, const Scheme& scheme,
                                    const Settings& settings, FunctionalWork& work)
-    : Functionals(space, linear, settings, work, scheme.size()),
+    : Functionals(space, linear, settings, work, scheme.size() + earlier_slopes(scheme, settings)),
       scheme_(scheme),
-      slopes_(scheme, count() > 1 && !settings.along_gradients),
-      slope_vectors_(scheme.size() + 1),
+      earlier_(earlier_slopes(scheme, settings)),
+      slopes_(scheme, count() > 1 && !settings.along_gradients, earlier_),
+      slope_vectors_(scheme.size() + earlier_ + 1),
       rates_(static_cast<std::size_t>(count()) * scheme.size()),
       start_(count()) {}
 
 void StageFunctionals::prepare(N_Vector like) {
   const int differences = slopes_.differences() ? scheme_.size() - 1 : 0;
-  space_.prepare(like, kGradients + count() + differences, scheme_.size() + 2,
+  space_.prepare(like, kGradients + count() + differences + earlier_, scheme_.size() + earlier_ + 2,
                  static_cast<int>(rates_.size()));
 }
 
@@ -82,20 +96,22 @@ bool StageFunctionals::measure_physics(const Step& step, StepReport& report) {
 const Directions& StageFunctionals::form_directions(const Step& step, N_Vector end) {
   const int s = scheme_.size();
   std::copy_n(step.vectors, s, slope_vectors_.begin());
-  slope_vectors_[s] = end;
-  for (int q = 1; q < s && slopes_.differences(); ++q) {
+  const int n = s + known_;
+  slope_vectors_[n] = end;
+  for (int q = 1; q < n && slopes_.differences(); ++q) {
     Terms difference;
     difference.add(-1, step.vectors[0]);
     slope_vectors_[q] = space_.work(kGradients + count() + q - 1);
-    space_.combine(slope_vectors_[q], step.vectors[q], difference);
+    space_.combine(slope_vectors_[q], q < s ? step.vectors[q] : first_slopes_[q - s].get(),
+                   difference);
   }
-  space_.scaled_gram(slope_vectors_.data(), s + 1, space_.work(kGradient), slopes_.gram());
+  space_.scaled_gram(slope_vectors_.data(), n + 1, space_.work(kGradient), slopes_.gram());
   Alarms alarms = step.alarms;
-  space_.reduce(end, slopes_.gram(), packed_size(s + 1), alarms);
+  space_.reduce(end, slopes_.gram(), packed_size(n + 1), alarms);
   raise_alarms(alarms, step);
-  if (!all_finite(slopes_.gram(), packed_size(s + 1))) fail_not_finite(step);
+  if (!all_finite(slopes_.gram(), packed_size(n + 1))) fail_not_finite(step);
   if (settings_.entropy) k_square_ = std::abs(gram_square(slopes_.gram(), scheme_.k(), s));
-  return slopes_.describe(step, slope_vectors_.data(), false);
+  return slopes_.describe(step, slope_vectors_.data(), false, known_);
 }
 
 bool StageFunctionals::has_jumped(const Step& step, const Ledger& ledger,
@@ -137,6 +153,10 @@ void StageFunctionals::open(const Step& step, void* user_data, bool with_physics
     space_.settle(end_, alarms);
   }
   enter(step, end_, user_data);
+  if (earlier_ > 0 && std::exchange(bindings_, space_.bindings()) != space_.bindings()) {
+    for (OwnedVector& slope : first_slopes_) slope = space_.backend().create(end_);
+    known_ = 0;
+  }
   if (!step.at_end) {
     space_.combine(space_.work(kSpare), end_,
                    Terms(step.h, scheme_.b(), step.vectors, scheme_.size()));
@@ -164,6 +184,9 @@ bool StageFunctionals::try_physics(const Step& step, StepReport& report) {
 }
 
 const Directions* StageFunctionals::strike(const Step& step, State& state, StepReport& report) {
+  // Before a new start, the problem and its linear invariants may have been others.
+  if (state.course.age == 0) known_ = 0;
+  first_slope_ = step.vectors[0];
   slope_directions_ = &form_directions(step, end_);
   if (!measured_physics_) std::fill(rates_.begin(), rates_.end(), real(0));
   measure(*slope_directions_, end_, report);
@@ -181,6 +204,14 @@ const Directions* StageFunctionals::strike(const Step& step, State& state, StepR
     state.ledger.aim(i, balance, balance.held = settings_.pinned(i));
   }
   return known ? slope_directions_ : nullptr;
+}
+
+void StageFunctionals::commit(const StepReport& report, bool owed) {
+  Functionals::commit(report, owed);
+  if (earlier_ == 0) return;
+  std::swap(first_slopes_[0], first_slopes_[1]);
+  space_.combine(first_slopes_[0].get(), first_slope_);
+  known_ = std::min(known_ + 1, earlier_);
 }
 
 Chord StageFunctionals::chord(int i, const Balance& balance) const {

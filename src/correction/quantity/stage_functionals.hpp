@@ -32,6 +32,8 @@ class StageFunctionals : public Functionals {
   [[nodiscard]] Chord chord(int i, const Balance& balance) const override;
   Maybe<Candidate> propose(Way way, const Loan& loan, StepReport& report) override;
 
+  void commit(const StepReport& report, bool owed) override;
+
   [[nodiscard]] const Slopes& slopes() const { return slopes_; }
 
  protected:
@@ -56,6 +58,12 @@ class StageFunctionals : public Functionals {
   bool measure_physics(const Step& step, StepReport& report);
   bool try_physics(const Step& step, StepReport& report);
   bool check_start(const Step& step, State& state, const StepReport& report);
+
+  int earlier_;  ///< how many slopes of earlier steps join the directions
+  int known_ = 0;
+  long bindings_ = 0;                        ///< the space's count, when they were allocated
+  std::array<OwnedVector, 2> first_slopes_;  ///< newest first
+  N_Vector first_slope_ = nullptr;
 
   Slopes slopes_;
   const Directions* slope_directions_ = nullptr;
