@@ -61,6 +61,7 @@ bool Differences::along(N_Vector y, const real* values, const Directions& direct
   }
   for (int i = 0; i < callbacks_.count(); ++i) std::fill_n(derivatives + i * stride, n, real(0));
   rank_ = 0;
+  if (d.earlier != nullptr) turn_ = d.turn();
   for (int q = 0; q < (in_plane ? 2 : n); ++q) {
     for (int j = 0; j < n; ++j) {
       unit_[j] =
@@ -91,10 +92,8 @@ std::array<real, packed_size(2)> Differences::measure(const N_Vector* vectors, i
 bool Differences::rates(N_Vector y, N_Vector slope, real h, N_Vector trial, real* rates) {
   const auto gram = measure(std::array{slope, y}.data(), 2, trial);
   if (!all_finite(gram.data(), packed_size(2))) return false;
-  // One large entry must not set the distance for all others.
-  const real speed = length_of(gram[0]);
-  const real state = std::max(length_of(gram[packed(1, 1)]), std::abs(h) * speed);
-  const real time = std::min(central_share() * state / (speed + kTiny), std::abs(h) / kNoise);
+  const real step = std::abs(h) * length_of(gram[0]);
+  const real time = std::abs(h) / parts_of(step, length_of(gram[packed(1, 1)]));
   for (const real shift : {time, -time}) {
     space_.combine(trial, y, Terms(1, &shift, &slope, 1));
     // A stage lies off the constraints, where the projected value would show a false rate.
@@ -107,9 +106,15 @@ bool Differences::rates(N_Vector y, N_Vector slope, real h, N_Vector trial, real
   return true;
 }
 
-real Differences::resolution(real noise, real gradient, real step, real state) {
-  const real steps = std::max(kNoise, step / (central_share() * std::max(state, step) + kTiny));
-  return kRoundOff * noise * steps + far_beyond_round_off() * gradient * step;
+/// One large entry, such as a clock, must not set the distance for all others. So the solution's
+/// turn bounds it as well as the state's length.
+real Differences::parts_of(real step, real state) const {
+  const real turn = std::max(step / (std::max(state, step) + kTiny), turn_ / 2);
+  return std::max(kNoise, turn / central_share());
+}
+
+real Differences::resolution(real noise, real gradient, real step, real state) const {
+  return kRoundOff * noise * parts_of(step, state) + far_beyond_round_off() * gradient * step;
 }
 
 /// With scales, (g_i z) (g_j z / scales) has the mean that is wanted.

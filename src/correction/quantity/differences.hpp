@@ -26,12 +26,15 @@ class Differences {
   bool rates(N_Vector y, N_Vector slope, real h, N_Vector trial, real* rates);
 
   /// The error of such a rate, times h.
-  [[nodiscard]] static real resolution(real noise, real gradient, real step, real state);
+  [[nodiscard]] real resolution(real noise, real gradient, real step, real state) const;
 
   /// Sets the gradients' packed Gram matrix to the running mean of (g_i z) (g_j z), for vectors z
   /// whose entries are unrelated.
   void estimate_gram(N_Vector y, const real* values, real distance, N_Vector trial, real* gram);
-  void forget() { age_ = 0; }
+  void forget() {
+    age_ = 0;
+    turn_ = 0;
+  }
 
   /// Over which a first derivative is taken.
   [[nodiscard]] static real distance_for(const Directions& directions);
@@ -39,6 +42,8 @@ class Differences {
  private:
   bool difference(N_Vector y, const real* values, const Directions& directions, const real* unit,
                   real distance, N_Vector trial, real* out);
+  /// A rate is taken over one of so many parts of a step.
+  [[nodiscard]] real parts_of(real step, real state) const;
   bool sample(N_Vector y, const real* values, real distance, N_Vector trial);
   std::array<real, packed_size(2)> measure(const N_Vector* vectors, int count, N_Vector scratch);
 
@@ -46,6 +51,7 @@ class Differences {
   Callbacks& callbacks_;
   Basis basis_;
   int rank_ = 0;
+  real turn_ = 0;  ///< of the solution, in the latest step
   std::vector<real> unit_, ahead_, behind_, mean_;
 
   OwnedVector probe_, scaled_probe_;

@@ -150,7 +150,7 @@ void Functionals::measure(const Directions& directions, N_Vector y, StepReport& 
   report.sight = sight();
   if (differences_.rank() == space_.entries()) report.visibility = 1;
   for (Balance& balance : report.balances) {
-    balance.resolution = Differences::resolution(balance.noise, balance.gradient, directions.step,
+    balance.resolution = differences_.resolution(balance.noise, balance.gradient, directions.step,
                                                  length_of(directions.state_square()));
   }
 }
