@@ -101,7 +101,9 @@ bool OutputMover::reaches(N_Vector y, Way way, const State& state) {
   if (report_.defined && is_round_off(excess, way == Way::span ? visibility : 1)) return true;
 
   const Visibility& steps = state.course.visibility;
-  const bool steady = !steps.has_jumped() && 2 * report_.sight >= steps.last();
+  // Without a gradient an output takes even the first steps' directions, which prove nothing yet.
+  const bool steady = !steps.has_jumped() && 2 * report_.sight >= steps.last() &&
+                      !(settings_.lacks_gradient && steps.is_young());
   const bool limited =
       limits_moves(settings_) && report_.defined && !(steady && visibility < kVisible);
   const bool seen =

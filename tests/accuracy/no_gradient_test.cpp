@@ -155,6 +155,40 @@ TEST(NoGradientAtABlindSpot, TwoQuantitiesCostNoAccuracy) {
   });
 }
 
+TEST(NoGradientInTheFirstSteps, AnOutputIsNotMovedAlongTooFewDirections) {
+  for_seeds(40, [](Random& random) {
+    const double h = random.between(0.1, 0.2);
+    const Model model = until(4 * h, kepler(random.between(0.05, 0.3)));
+    Plan plan =
+        fixed_plan(random.pick({Front::step_hook, Front::implicit}), 4, h, Hold::invariants);
+    plan.outputs = 9;
+    EXPECT_TRUE(near_plain(compare(model, without_gradients(plan))));
+  });
+}
+
+/// The entry that counts the time soon dwarfs the others.
+TEST(NoGradientBesideAClock, TheDifferencesOwnErrorIsNoPhysics) {
+  for_seeds(12, [](Random& random) {
+    const double force = random.between(0.1, 0.3);
+    const double w = random.between(1, 2);
+    const Quantity energy = {[=](const double* u) {
+                               return (u[0] * u[0] + u[2] * u[2]) / 2 +
+                                      force * u[0] * std::cos(u[1]) + w * u[3];
+                             },
+                             [=](const double* u, double* g) {
+                               g[0] = u[0] + force * std::cos(u[1]);
+                               g[1] = -force * u[0] * std::sin(u[1]);
+                               g[2] = u[2];
+                               g[3] = w;
+                             }};
+    const Model model = hamiltonian(named("clock", {force, w}), {1, 40, 0, 0}, energy, 14);
+    const Plan plan = fixed_plan(random.pick({Front::stepper, Front::stage_hook}), 5, 0.07);
+    const Comparison c = compare(model, without_gradients(plan));
+    EXPECT_TRUE(near_plain(c));
+    EXPECT_LE(c.drift, 2 * c.plain_drift) << describe(c);
+  });
+}
+
 TEST(NoGradientAtABlindSpot, TheDefectWaitsAndOneMessageAsksForAGradient) {
   const Model model = until(20, plasma_oscillation(1, {1, 0, 0}));
   for (const Front front : kEveryFront) {
