@@ -119,8 +119,8 @@ class Correction {
 
   /// Whoever wants the entropy's rate at each stage, if prepare() has made one.
   StageFunctionals* rate_taker() {
-    return functionals_ && settings_.has_weights() && !settings_.pinned() ? functionals_.get()
-                                                                          : nullptr;
+    const bool wants = functionals_ && settings_.has_weights() && measures_physics(*kept_);
+    return wants ? functionals_.get() : nullptr;
   }
 
   /// Whether the correction relies on the stage states being those of the table.
@@ -140,7 +140,9 @@ class Correction {
   [[nodiscard]] bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper,
                                  const State& state) const;
   void correct_energy(const Step& step, State& state);
-  bool correct_ordinary_entropy(const Step& step, State& state);
+  [[nodiscard]] bool may_be_ordinary_entropy(const State& state) const;
+  [[nodiscard]] bool measures_physics(const State& state) const;
+  bool correct_ordinary_entropy(const Step& step, bool assumes, State& state);
   void correct_functionals(const Step& step, void* user_data, State& state);
   void decide(const Step& step, const Directions& directions, const Maybe<PaperMove>& paper,
               N_Vector y, State& state);

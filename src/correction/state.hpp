@@ -51,6 +51,25 @@ struct RateRecord {
   }
 };
 
+/// The same from stages, for an entropy, whose physics takes a gradient at each stage.
+struct StageRateRecord {
+  real largest = 0;
+  real recent = 0;
+  int followed = 0;
+
+  void note(bool has_physics, real defect) {
+    followed = has_physics ? kZeroRates : std::max(followed - 1, 0);
+    largest = has_physics ? 0 : std::max({largest, recent, std::abs(defect)});
+    recent = 0;
+  }
+
+  /// Whether a step that took its physics for zero may count this change as its defect.
+  bool admits(real change, real noise) {
+    recent = std::max(recent, std::abs(change));
+    return std::abs(change) <= kSurprise * std::max(largest, kNoise * noise);
+  }
+};
+
 /// What a new state makes void.
 struct Course {
   long age = 0;  ///< in steps
@@ -62,6 +81,7 @@ struct Course {
 
   // ---- From stages ----
   PaperMemory paper;
+  StageRateRecord rate;
   bool suspect = false;  ///< the last step was, so the next takes the whole Gram matrix at once
   real travelled = 0;    ///< a bound on how far the state has moved since its energy was measured
 

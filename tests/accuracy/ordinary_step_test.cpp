@@ -49,5 +49,43 @@ TEST(OrdinaryStep, OfAFunctionalAgreesWithOneInScalesOfOne) {
   });
 }
 
+TEST(OrdinaryStep, OfAConservedEntropyTakesLittleMoreThanOneGradient) {
+  for (const Front front : {Front::stepper, Front::stage_hook}) {
+    Model model = until(100, spring_chain(12));
+    long gradients = 0;
+    model.quantities[0].gradient = [&, take = model.quantities[0].gradient](const double* u,
+                                                                            double* g) {
+      ++gradients;
+      take(u, g);
+    };
+    const Plan plan = fixed_plan(front, 4, 0.1);
+    const Outcome outcome = run(model, plan);
+    EXPECT_LE(gradients, 1.5 * outcome.steps.size());  // measuring every step takes 5
+    EXPECT_LE(change(model, 0, outcome.steps), kHeld);
+    EXPECT_TRUE(near_plain(compare(model, plan), 1));
+  }
+}
+
+TEST(OrdinaryStep, OfAnEntropyDoesNotCancelAPulseBetweenTwoMeasurements) {
+  for_seeds(200, [](Random& random) {
+    Model model = until(20, pendulum(random.between(0.3, 1.2), 0));
+    const double h = random.between(0.05, 0.2);
+    const double middle = random.between(5, 15);
+    const double width = h * random.scale(0.5, 20);
+    const double force = random.scale(1e-9, 0.1);
+    model.name += named(" with a pulse", {middle, width, force});
+    model.slope = [=, free = model.slope](double t, const double* u, double* f) {
+      free(t, u, f);
+      f[1] += force * std::exp(-std::pow((t - middle) / width, 2));
+    };
+    const Front front = random.pick({Front::stepper, Front::stage_hook});
+    const Comparison c = compare(model, fixed_plan(front, random.integer(2, 5), h));
+    EXPECT_TRUE(near_plain(c));
+    EXPECT_LE(quantity_error(model, 0, c.corrected.steps),
+              2 * quantity_error(model, 0, c.plain.steps))
+        << describe(c);
+  });
+}
+
 }  // namespace
 }  // namespace sweep

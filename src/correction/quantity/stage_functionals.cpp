@@ -145,8 +145,7 @@ bool StageFunctionals::check_start(const Step& step, State& state, const StepRep
   return defined;
 }
 
-void StageFunctionals::open(const Step& step, void* user_data, bool with_physics,
-                            StepReport& report) {
+void StageFunctionals::open(const Step& step, void* user_data, StepReport& report) {
   end_ = step.vectors[scheme_.size()];
   if (step.at_end && step.rates == nullptr) {
     Alarms alarms;
@@ -168,15 +167,16 @@ void StageFunctionals::open(const Step& step, void* user_data, bool with_physics
     balance.physics = balance.gains = balance.losses = balance.lagging = 0;
     balance.carries = true;
   }
-  measured_physics_ = with_physics || !settings_.pinned();
-  has_physics_ = !measured_physics_ || try_physics(step, report) || settings_.pinned();
+  measured_physics_ = false;
+  has_physics_ = true;
 }
 
 /// A callback may well fail on what a failed right-hand side has left, which is then the cause.
-bool StageFunctionals::try_physics(const Step& step, StepReport& report) {
+void StageFunctionals::take_physics(const Step& step, StepReport& report) {
+  measured_physics_ = true;
   std::fill(rates_.begin(), rates_.end(), real(0));
   try {
-    return measure_physics(step, report);
+    has_physics_ = measure_physics(step, report) || settings_.pinned();
   } catch (const Failure&) {
     form_directions(step, end_);
     throw;

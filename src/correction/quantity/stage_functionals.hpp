@@ -18,9 +18,9 @@ class StageFunctionals : public Functionals {
   /// The entropy's rate at a stage, for Step::rates.
   StageRate rate_at(N_Vector y, N_Vector slope, void* user_data);
 
-  /// Forms the table's own result, and takes the physics. `with_physics`: also that of pinned
-  /// quantities.
-  void open(const Step& step, void* user_data, bool with_physics, StepReport& report);
+  /// Forms the table's own result. The physics is zero until it is taken.
+  void open(const Step& step, void* user_data, StepReport& report);
+  void take_physics(const Step& step, StepReport& report);
 
   /// Fills the rest of the balances, and starts the ledger if the state is a new one. Returns null
   /// if the domain's edge leaves the defect unknown.
@@ -56,7 +56,6 @@ class StageFunctionals : public Functionals {
   N_Vector stage_state(const Step& step, int i);
   StageRate rate_at(int i, N_Vector y, N_Vector slope);
   bool measure_physics(const Step& step, StepReport& report);
-  bool try_physics(const Step& step, StepReport& report);
   bool check_start(const Step& step, State& state, const StepReport& report);
 
   int earlier_;  ///< how many slopes of earlier steps join the directions
