@@ -13,14 +13,17 @@ constexpr const char* kProfileName = "RFRK correction";
 
 // ---- Measure and target ----
 
-State& Correction::begin(const Step& step) {
-  static_cast<StepFacts&>(report_) = {step.t, step.h, step.adaptive};
-  return *pending_ = *kept_;
+void Correction::begin(const Step& step) {
+  static_cast<StepFacts&>(report_) = blank_;
+  report_.t = step.t;
+  report_.h = step.h;
+  report_.adaptive = step.adaptive;
 }
 
 const StepReport& Correction::correct(const Step& step, void* user_data) {
   const ProfileMark mark(step.vectors[0]->sunctx, kProfileName);
-  State& state = begin(step);
+  begin(step);
+  State& state = *pending_ = *kept_;
   user_data_ = user_data;
   if (functionals_) {
     correct_functionals(step, user_data, state);
@@ -59,8 +62,8 @@ void Correction::correct_energy(const Step& step, State& state) {
     energy.sum(step, probes || step.may_jump || settings_.conservative || !state.ledger.started() ||
                          observes || step.is_last || trace_.is_on() || monitor_.gave_up() ||
                          4 * course.travelled * course.travelled >= state.ledger[0].value);
-    if (settings_.guards() && !settings_.conservative && !step.constrained && space_.tuned() &&
-        state.ledger.started() && state.ledger[0].carried == 0 && !trace_.is_on() &&
+    if (settings_.guards() && !step.constrained && state.ledger.started() &&
+        state.ledger[0].carried == 0 && !trace_.is_on() &&
         energy.take_ordinary(step, state, report_)) {
       if (step.at_end) energy.StageEnergy::write(Way::weights, step.vectors[scheme_->size()]);
       return;
@@ -181,7 +184,7 @@ const StepReport& Correction::correct_end(Step& step, N_Vector y, void* user_dat
   const ProfileMark mark(y->sunctx, kProfileName);
   settings_.check_targets();
   user_data_ = user_data;
-  static_cast<StepFacts&>(report_) = {step.t, step.h, step.adaptive};
+  begin(step);
   if (settings_.rate != nullptr) meter_.ask(step, y, user_data);
   // A replaced start is entered in the kept state, whatever becomes of the step.
   const Directions* directions = nullptr;

@@ -136,7 +136,7 @@ class Correction {
   OutputMover& outputs();
   [[nodiscard]] bool owns_vectors() const { return settings_.source == Source::own_stages; }
 
-  State& begin(const Step& step);
+  void begin(const Step& step);
   [[nodiscard]] bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper,
                                  const State& state) const;
   void correct_energy(const Step& step, State& state);
@@ -176,6 +176,7 @@ class Correction {
   State* kept_ = states_.data();
   State* pending_ = &states_[1];
   StepReport report_;
+  StepFacts blank_;  ///< copying it is faster than the string instruction with which GCC clears one
 };
 
 }  // namespace rfrk::detail

@@ -16,12 +16,12 @@ double largest_distance(const Outcome& one, const Outcome& other) {
 /// A step that is traced goes through the rules.
 TEST(OrdinaryStep, OfTheEnergyGivesTheBitsOfATracedOne) {
   for_seeds(120, [](Random& random) {
-    Model model =
-        random.chance(0.5) ? random_conservative_model(random) : random_open_model(random);
+    const bool conservative = random.chance(0.5);
+    Model model = conservative ? random_conservative_model(random) : random_open_model(random);
     if (!model.quantities.empty()) model = lattice_wave(random, 12, 0);
     const Front front = random.pick({Front::step_hook, Front::loop, Front::stage_hook});
     Plan plan = random_plan(random, model, front);
-    plan.hold = Hold::measured;
+    plan.hold = conservative && random.chance(0.5) ? Hold::pinned : Hold::measured;
     const Outcome ordinary = run(model, plan);
     const problems::Capture trace;
     plan.before = [&](RFRK rf) { problems::check(RFRKSetTraceFile(rf, trace)); };

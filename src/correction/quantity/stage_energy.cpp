@@ -6,7 +6,7 @@ namespace rfrk::detail {
 
 void StageEnergy::check_sums(const Step& step, const Alarms& alarms) const {
   if (alarms.any()) raise_alarms(alarms, step);
-  if (!std::isfinite(sums_.alpha + sums_.beta + sums_.defect + sums_.bb + sums_.xx)) {
+  if (!std::isfinite((sums_.alpha + sums_.beta) + (sums_.defect + sums_.bb) + sums_.xx)) {
     fail_not_finite(step);
   }
 }
@@ -20,6 +20,13 @@ void StageEnergy::sum(const Step& step, bool with_state) {
   check_sums(step, alarms);
 }
 
+real StageEnergy::size_of(real start, real gain) const {
+  const real hidden =
+      std::max(size_along(sums_.xb, sums_.bb),
+               size_along(sums_.xk, std::abs(sums_.alpha) + kNoise * kEps * std::abs(sums_.bb)));
+  return std::max(std::abs(start), hidden - std::abs(gain));
+}
+
 bool StageEnergy::take_ordinary(const Step& step, State& state, StepReport& report) {
   const real h = step.h;
   const real before = state.ledger[0].value;
@@ -28,7 +35,14 @@ bool StageEnergy::take_ordinary(const Step& step, State& state, StepReport& repo
   balance.defect = balance.excess = h * (h * sums_.defect);
   const real gain = h * (2 * sums_.xb + (step.at_end ? -h : h) * sums_.bb);
   const real start = !with_state_ ? before : step.at_end ? sums_.xx - gain : sums_.xx;
-  balance.noise = round_off_of(start);
+  const real size = space_.tuned() || !with_state_ ? std::abs(start) : size_of(start, gain);
+  balance.noise = round_off_of(size);
+  const bool pinned = settings_.conservative;
+  const real physics = gain - balance.defect;
+  if (pinned && (state.leaking() || std::abs(physics) > kNoise * balance.noise ||
+                 std::abs(start + physics - state.ledger[0].held) > kRoundOff * balance.noise)) {
+    return false;
+  }
   const Line line{sums_.alpha, sums_.beta, sums_.defect, h};
   const Maybe<real> root = small_root(line.a, line.b, line.c);
   if (!root || !scheme_.keeps_signs(*root) ||
@@ -36,12 +50,12 @@ bool StageEnergy::take_ordinary(const Step& step, State& state, StepReport& repo
       (step.at_end && std::abs(balance.defect) <= kRoundOff * balance.noise)) {
     return false;
   }
-  const real gradient = 2 * length_of(start);
-  PaperMove move{line.distance(*root), line.steepness(*root) / (gradient + kTiny)};
+  const real gradient = 2 * length_of(size);
+  const real per_slope = std::abs(h) / (length_of(line.a) + kTiny) / (gradient + kTiny);
+  PaperMove move{line.distance(*root), std::abs(line.b + line.a * *root) * per_slope};
   move.describe(h, scheme_.k_moment(), sums_.alpha, sums_.bk, sums_.bb);
-  if (course.age % kProbePeriod == 0) {
-    move.strength = (gain - balance.defect) / (gradient * move.step + kTiny);
-  }
+  if (!pinned && course.age % kProbePeriod == 0)
+    move.strength = physics / (gradient * move.step + kTiny);
   if (is_suspect(move, h, course.paper) || may_be_strained(move, balance)) return false;
 
   move_ = Move{*root};
@@ -50,7 +64,8 @@ bool StageEnergy::take_ordinary(const Step& step, State& state, StepReport& repo
   report.ordinary = true;
   balance.result = with_state_ ? start + gain + change_by(*root) : start;
   balance.left = 0;
-  state.close_ordinary(balance, false);
+  state.close_ordinary(balance, pinned);
+  state.leaked = false;
   course.note_paper(move, h);
   course.travelled = (with_state_ ? 0 : course.travelled) + move.step + move.length;
   state.unbooked = !with_state_;
@@ -83,11 +98,8 @@ void StageEnergy::strike(const Step& step, State& state, StepReport& report) {
   balance.value = start;
   if (with_state_) {
     const real gain = h * (2 * sums_.xb + (step.at_end ? -h : h) * sums_.bb);
-    const real hidden =
-        std::max(size_along(sums_.xb, sums_.bb),
-                 size_along(sums_.xk, std::abs(sums_.alpha) + kNoise * kEps * std::abs(sums_.bb)));
     start = step.at_end ? sums_.xx - gain : sums_.xx;
-    size = std::max(std::abs(start), hidden - std::abs(gain));
+    size = size_of(start, gain);
     balance.physics = gain - balance.defect;
     balance.value = start + gain;
     const bool jumped =

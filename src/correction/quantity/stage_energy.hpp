@@ -19,7 +19,7 @@ class StageEnergy final : public Energy {
   /// the physics goes unseen.
   void sum(const Step& step, bool with_state);
 
-  /// After that, for a positive product and a step without debts: enters the paper's move in the
+  /// After that, for a step without debts: enters the paper's move in the
   /// state, unless it is suspect. It gives what strike() to take() would, with far less work.
   bool take_ordinary(const Step& step, State& state, StepReport& report);
 
@@ -67,6 +67,8 @@ class StageEnergy final : public Energy {
   };
 
   void check_sums(const Step& step, const Alarms& alarms) const;
+  /// Of the energy's terms, in an indefinite product too.
+  [[nodiscard]] real size_of(real start, real gain) const;
   void find_debt(const Ledger& ledger, real start, const Balance& balance);
   [[nodiscard]] real rest_of_step(int j) const;
   void add_up_stages(const Step& step, Balance& balance) const;
