@@ -52,7 +52,7 @@ class Correction {
   /// For a front end that sees stages, before each step.
   const Scheme& prepare(N_Vector like);
 
-  // ---- Steps: correction.cpp ----
+  // ---- Steps: correction.cpp and correction_stages.cpp ----
 
   /// Corrects a step from its stages. If its state is the table's own result, that moves in place.
   const StepReport& correct(const Step& step, void* user_data);
