@@ -22,7 +22,7 @@ class Linked final : public Entrant {
     const PeakMemory memory;
     contender_ = make_contender(name_, task_);
     contender_->warm_up();
-    if (task_.measured) contender_->advance(kSettlingSteps);
+    if (task_.measured || task_.entropy) contender_->advance(kSettlingSteps);
     note(memory);
     start_ = invariant();
     before_ = counts();
