@@ -155,15 +155,13 @@ class Backend {
   /// y += x1 d1 + x2 d2, and spare = y. x2 is 0 if there is no `before`.
   virtual void ends_move(const Ends& ends, real x1, real x2) = 0;
 
-  // ---- For one functional. backend.cpp has these in terms of the others. ----
-
   /// out = base + x1 d1 + x2 d2. out is none of the others, but may be the spare vector.
-  virtual void ends_shift(const Ends& ends, N_Vector base, real x1, real x2, N_Vector out);
+  virtual void ends_shift(const Ends& ends, N_Vector base, real x1, real x2, N_Vector out) = 0;
 
   /// Sets kEndsAndGradient numbers, in the vector's own product.
-  virtual void ends_and_gradient(const Ends& ends, N_Vector gradient, real* result);
+  virtual void ends_and_gradient(const Ends& ends, N_Vector gradient, real* result) = 0;
 
-  virtual void tent(const Tent& tent, N_Vector z);
+  virtual void tent(const Tent& tent, N_Vector z) = 0;
 
   /// The code of the inner product callback's latest failure since this was last called, or 0.
   virtual int take_callback_failure() { return 0; }

@@ -93,48 +93,44 @@ class PortableBackend final : public Backend {
     return metric.weights != nullptr ? 1 : 0;
   }
 
-  /// One vector cannot hold d1 and d2 at once. Their product follows from the three sides of the
-  /// triangle that they form with ratio (last - before), and is as exact as <d1, d1>.
   void ends_gram(const Ends& ends, const Metric& metric, N_Vector scratch, real* result) override {
-    const auto measure = [&](int row) {
-      const std::array<N_Vector, 2> rights = {ends.spare, ends.y};
-      std::array<real, 2> pair{};
-      products(weighted(ends.spare, metric, scratch), rights.data(), 2, metric, pair.data());
-      result[packed(row, row)] = pair[0];
-      result[packed(2, row)] = pair[1];
-    };
-    std::fill_n(result, packed_size(3), real(0));
-    gram(&ends.y, 1, metric, scratch, &result[packed(2, 2)]);
-    subtract(ends.y, ends.last, ends.spare);
-    measure(0);
-    if (ends.before == nullptr) return;
-    real side = 0;
-    subtract(ends.last, ends.before, ends.spare);
-    gram(&ends.spare, 1, metric, scratch, &side);
-    increment_to_d2(ends);
-    measure(1);
-    result[packed(1, 0)] =
-        (result[packed(0, 0)] - ends.ratio * ends.ratio * side + result[packed(1, 1)]) / 2;
+    measure_ends(ends, metric, scratch, nullptr, result);
+  }
+
+  void ends_and_gradient(const Ends& ends, N_Vector gradient, real* result) override {
+    result[packed(3, 1)] = 0;
+    measure_ends(ends, Metric(), nullptr, gradient, result);
+    result[packed(3, 2)] = product(gradient, gradient, Metric());
+    result[packed(3, 3)] = sensitivity(gradient, ends.y);
   }
 
   void ends_move(const Ends& ends, real x1, real x2) override {
-    N_Vector move = ends.spare;
-    if (x2 == 0) {
-      N_VLinearSum(1, ends.y, -1, ends.last, move);
-      N_VLinearSum(x1, move, 1, ends.y, ends.y);
-    } else {
-      N_VLinearSum(1, ends.last, -1, ends.before, move);
-      increment_to_d2(ends);
-      if (fused_) {
-        // y comes last, so that it is rounded once.
-        combine_list<4>({x2, x1, -x1, 1}, {move, ends.y, ends.last, ends.y}, ends.spare);
-        return N_VScale(1, ends.spare, ends.y);
-      }
-      N_VLinearSum(x2, move, x1, ends.y, move);
-      N_VLinearSum(-x1, ends.last, 1, move, move);
-      N_VLinearSum(1, move, 1, ends.y, ends.y);
+    ends_shift(ends, ends.y, x1, x2, ends.spare);
+    N_VScale(1, ends.spare, ends.y);
+  }
+
+  void ends_shift(const Ends& ends, N_Vector base, real x1, real x2, N_Vector out) override {
+    if (x2 == 0 || ends.before == nullptr) {
+      N_VLinearSum(1, ends.y, -1, ends.last, out);
+      return N_VLinearSum(x1, out, 1, base, out);
     }
-    N_VScale(1, ends.y, ends.spare);
+    N_VLinearSum(1, ends.last, -1, ends.before, out);
+    increment_to_d2(ends, out);
+    // The base comes last, so that it is rounded once.
+    if (fused_) return combine_list<4>({x2, x1, -x1, 1}, {out, ends.y, ends.last, base}, out);
+    N_VLinearSum(x2, out, x1, ends.y, out);
+    N_VLinearSum(-x1, ends.last, 1, out, out);
+    N_VLinearSum(1, out, 1, base, out);
+  }
+
+  void tent(const Tent& tent, N_Vector z) override {
+    for (int n = 0; n < tent.times; ++n) {
+      if (tent.scale != 1) N_VScale(tent.scale, z, z);
+      if (tent.shift != 0) N_VAddConst(z, tent.shift, z);
+      N_VAbs(z, z);
+      N_VScale(-tent.height, z, z);
+      N_VAddConst(z, 1, z);
+    }
   }
 
   int take_callback_failure() override { return std::exchange(callback_failure_, 0); }
@@ -147,15 +143,40 @@ class PortableBackend final : public Backend {
     if (stand_in_ == nullptr) N_VLinearSum(1, x, -1, y, out);
   }
 
-  /// Turns last - before, in the spare vector, into d2. This rounds at the size of y, so the move
-  /// must form d2 just as the Gram matrix did.
-  void increment_to_d2(const Ends& ends) const {
+  /// Turns last - before into d2. This rounds at the size of y, so the move must form d2 just as
+  /// the Gram matrix did.
+  void increment_to_d2(const Ends& ends, N_Vector v) const {
     if (stand_in_ != nullptr) return;
-    if (fused_) {
-      return combine_list<3>({-ends.ratio, 1, -1}, {ends.spare, ends.y, ends.last}, ends.spare);
-    }
-    N_VLinearSum(-ends.ratio, ends.spare, 1, ends.y, ends.spare);
-    N_VLinearSum(1, ends.spare, -1, ends.last, ends.spare);
+    if (fused_) return combine_list<3>({-ends.ratio, 1, -1}, {v, ends.y, ends.last}, v);
+    N_VLinearSum(-ends.ratio, v, 1, ends.y, v);
+    N_VLinearSum(1, v, -1, ends.last, v);
+  }
+
+  /// One vector cannot hold d1 and d2 at once. Their product follows from the three sides of the
+  /// triangle that they form with ratio (last - before), and is as exact as <d1, d1>.
+  void measure_ends(const Ends& ends, const Metric& metric, N_Vector scratch, N_Vector gradient,
+                    real* result) {
+    const auto measure = [&](int row) {
+      const std::array<N_Vector, 3> rights = {ends.spare, ends.y, gradient};
+      std::array<real, 3> found{};
+      products(weighted(ends.spare, metric, scratch), rights.data(), gradient != nullptr ? 3 : 2,
+               metric, found.data());
+      result[packed(row, row)] = found[0];
+      result[packed(2, row)] = found[1];
+      if (gradient != nullptr) result[packed(3, row)] = found[2];
+    };
+    std::fill_n(result, packed_size(3), real(0));
+    gram(&ends.y, 1, metric, scratch, &result[packed(2, 2)]);
+    subtract(ends.y, ends.last, ends.spare);
+    measure(0);
+    if (ends.before == nullptr) return;
+    real side = 0;
+    subtract(ends.last, ends.before, ends.spare);
+    gram(&ends.spare, 1, metric, scratch, &side);
+    increment_to_d2(ends, ends.spare);
+    measure(1);
+    result[packed(1, 0)] =
+        (result[packed(0, 0)] - ends.ratio * ends.ratio * side + result[packed(1, 1)]) / 2;
   }
 
   template <int Count>

@@ -25,6 +25,13 @@ void spoil_unless_finite(real* products, int count) {
   if (!all_finite(products, count)) std::fill_n(products, count, kNan);
 }
 
+/// The portable <d1, d2> is a difference, whose rounding may break Cauchy-Schwarz.
+void bound_mixed(real* gram) {
+  const real bound = std::sqrt(gram[packed(0, 0)]) * std::sqrt(gram[packed(1, 1)]);
+  real& mixed = gram[packed(1, 0)];
+  if (std::abs(mixed) > bound) mixed = std::copysign(bound, mixed);
+}
+
 }  // namespace
 
 void Space::settle(N_Vector like, Alarms& alarms) {
@@ -118,16 +125,15 @@ void Space::step_gram(const Scheme& scheme, const N_Vector* vectors, N_Vector sc
 
 void Space::shared_ends_gram(const Ends& ends, real* gram, Alarms& alarms) {
   const auto measure = [&] { backend_->ends_gram(ends, metric(), spare(0), gram); };
-  if (!measure_unless_resized(ends.y, gram, packed_size(3), alarms, measure) || tuned()) return;
-  // The portable <d1, d2> is a difference, whose rounding may break Cauchy-Schwarz.
-  const real bound = std::sqrt(gram[packed(0, 0)]) * std::sqrt(gram[packed(1, 1)]);
-  real& mixed = gram[packed(1, 0)];
-  if (std::abs(mixed) > bound) mixed = std::copysign(bound, mixed);
+  if (measure_unless_resized(ends.y, gram, packed_size(3), alarms, measure) && !tuned())
+    bound_mixed(gram);
 }
 
 void Space::ends_and_gradient(const Ends& ends, N_Vector gradient, real* result, Alarms& alarms) {
-  measure_unless_resized(ends.y, result, kEndsAndGradient, alarms,
-                         [&] { backend_->ends_and_gradient(ends, gradient, result); });
+  const auto measure = [&] { backend_->ends_and_gradient(ends, gradient, result); };
+  if (measure_unless_resized(ends.y, result, kEndsAndGradient, alarms, measure) && !tuned()) {
+    bound_mixed(result);
+  }
 }
 
 void Space::output_gram(const Ends& ends, real* gram, Alarms& alarms) {

@@ -192,6 +192,7 @@ TEST_P(OnADevice, AnEntropyTakesFewerProducts) {
   EXPECT_LE(distance(solve(single), tuned), 1e-12);
   EXPECT_LE(distance(solve(like_cuda), tuned), 1e-12);
   EXPECT_LT(products[2], products[1]);
+  EXPECT_LE(products[2], sees_stages() ? 6 : 5);
 }
 
 /// The mass matrix of periodic linear elements of length 1. It is the identity on a uniform vector.
