@@ -140,9 +140,8 @@ class Correction {
   [[nodiscard]] bool is_ordinary(const Step& step, const Maybe<PaperMove>& paper,
                                  const State& state) const;
   void correct_energy(const Step& step, State& state);
-  [[nodiscard]] bool may_be_ordinary_entropy(const State& state) const;
   [[nodiscard]] bool measures_physics(const State& state) const;
-  bool correct_ordinary_entropy(const Step& step, bool assumes, State& state);
+  bool correct_ordinary_entropy(const Step& step, State& state);
   void correct_functionals(const Step& step, void* user_data, State& state);
   void decide(const Step& step, const Directions& directions, const Maybe<PaperMove>& paper,
               N_Vector y, State& state);

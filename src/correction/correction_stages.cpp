@@ -79,24 +79,22 @@ void Correction::correct_energy(const Step& step, State& state) {
 
 // ---- Functionals ----
 
-bool Correction::may_be_ordinary_entropy(const State& state) const {
-  return entropy_ != nullptr && !state.course.suspect && state.course.loan.steps == 0 &&
-         state.ledger.started() && !state.stale && !state.leaked && !state.leaking() &&
-         !is_due(state.statistics.steps, kCheckPeriod) && !space_.has_scales();
-}
-
-/// As from step ends, physics that has been zero is measured only now and then.
+/// As from step ends, one functional's physics is measured only now and then while it is zero.
 bool Correction::measures_physics(const State& state) const {
   return !settings_.pinned() &&
          (state.course.rate.followed > 0 || is_due(state.course.age, kRatePeriod) ||
-          !may_be_ordinary_entropy(state));
+          !state.ledger.started() || state.ledger.size() > 1 || !settings_.corrects());
 }
 
-bool Correction::correct_ordinary_entropy(const Step& step, bool assumes, State& state) {
+bool Correction::correct_ordinary_entropy(const Step& step, State& state) {
   Course& course = state.course;
+  if (entropy_ == nullptr || course.suspect || course.loan.steps > 0 || step.constrained ||
+      !state.ledger.started() || state.stale || space_.has_scales()) {
+    return false;
+  }
   Balance& balance = report_.balances[0];
   const Maybe<PaperMove> paper = entropy_->sum(step, state, report_);
-  const bool is_sound = paper && (!assumes || course.rate.admits(balance.defect, balance.noise)) &&
+  const bool is_sound = paper && !entropy_->needs_physics(state, report_) &&
                         is_plain(*paper, is_suspect(*paper, step.h, course.paper), balance);
   const Maybe<real> epsilon = is_sound ? entropy_->find_root(step, report_) : std::nullopt;
   if (!epsilon) {
@@ -123,22 +121,12 @@ void Correction::correct_functionals(const Step& step, void* user_data, State& s
   quantity_ = functionals_.get();
   const bool checks = is_due(state.statistics.steps, kCheckPeriod);
   const bool watches = checks || state.leaked || state.leaking();
-  const bool measures = watches || measures_physics(state);
-  const bool assumes = !measures && !settings_.pinned();
   functionals_->open(step, user_data, report_);
-  if (measures) functionals_->take_physics(step, report_);
-  const Balance& first = report_.balances[0];
-  const auto note_rate = [&] {
-    state.course.rate.note(is_physics(first.gains + first.losses, 0, first.noise), first.defect);
-  };
-  if (!step.constrained && may_be_ordinary_entropy(state) &&
-      correct_ordinary_entropy(step, assumes, state)) {
-    if (measures) note_rate();
-    return;
-  }
-  if (assumes) functionals_->take_physics(step, report_);
+  if (watches || measures_physics(state)) functionals_->take_physics(step, report_);
+  if (!watches && correct_ordinary_entropy(step, state))
+    return functionals_->note_rate(state, report_);
   const Directions* directions = functionals_->strike(step, state, report_);
-  if (report_.defined) note_rate();
+  functionals_->note_rate(state, report_);
   N_Vector y = step.vectors[scheme_->size()];
   if (directions == nullptr) {
     report_.action = settings_.corrects() ? Action::skipped : Action::observed;

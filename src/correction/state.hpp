@@ -51,21 +51,21 @@ struct RateRecord {
   }
 };
 
-/// The same from stages, for an entropy, whose physics takes a gradient at each stage.
+/// The same from stages, for one functional, whose physics takes its callbacks at each stage.
 struct StageRateRecord {
   real largest = 0;
   real recent = 0;
   int followed = 0;
 
-  void note(bool has_physics, real defect) {
+  void note(bool measured, bool has_physics, real defect) {
+    recent = has_physics ? 0 : std::max(recent, std::abs(defect));
+    if (!measured) return;
     followed = has_physics ? kZeroRates : std::max(followed - 1, 0);
-    largest = has_physics ? 0 : std::max({largest, recent, std::abs(defect)});
-    recent = 0;
+    largest = has_physics ? 0 : std::max(largest, std::exchange(recent, 0));
   }
 
   /// Whether a step that took its physics for zero may count this change as its defect.
-  bool admits(real change, real noise) {
-    recent = std::max(recent, std::abs(change));
+  [[nodiscard]] bool admits(real change, real noise) const {
     return std::abs(change) <= kSurprise * std::max(largest, kNoise * noise);
   }
 };

@@ -73,9 +73,8 @@ TEST_P(NoGradient, OneFunctionalTakesAtMostEightValuesAStep) {
       if (hold == Hold::measured && counted.solves()) continue;
       counted.hold = hold;
       const Outcome outcome = run(one, counted);
-      const int for_physics = hold == Hold::measured && counted.from_stages() ? 2 * 4 : 0;
       EXPECT_EQ(outcome.flag, 0) << outcome.messages;
-      EXPECT_LE(1.0 * outcome.values / outcome.steps.size(), 8 + for_physics) << describe(counted);
+      EXPECT_LE(1.0 * outcome.values / outcome.steps.size(), 8) << describe(counted);
     }
   }
 }

@@ -79,7 +79,9 @@ TEST(OrdinaryStep, OfAnEntropyDoesNotCancelAPulseBetweenTwoMeasurements) {
       f[1] += force * std::exp(-std::pow((t - middle) / width, 2));
     };
     const Front front = random.pick({Front::stepper, Front::stage_hook});
-    const Comparison c = compare(model, fixed_plan(front, random.integer(2, 5), h));
+    Plan plan = fixed_plan(front, random.integer(2, 5), h);
+    plan.gives_gradients = random.chance(0.7);
+    const Comparison c = compare(model, plan);
     EXPECT_TRUE(near_plain(c));
     EXPECT_LE(quantity_error(model, 0, c.corrected.steps),
               2 * quantity_error(model, 0, c.plain.steps))

@@ -183,6 +183,19 @@ void StageFunctionals::take_physics(const Step& step, StepReport& report) {
   }
 }
 
+bool StageFunctionals::needs_physics(const State& state, const StepReport& report) const {
+  const Balance& balance = report.balances[0];
+  return !measured_physics_ && !settings_.pinned() &&
+         !state.course.rate.admits(balance.value - state.ledger[0].value, balance.noise);
+}
+
+void StageFunctionals::note_rate(State& state, const StepReport& report) const {
+  const Balance& balance = report.balances[0];
+  const bool has_physics = !has_physics_ || !report.defined ||
+                           is_physics(balance.gains + balance.losses, 0, balance.noise);
+  state.course.rate.note(measured_physics_, has_physics, balance.defect);
+}
+
 const Directions* StageFunctionals::strike(const Step& step, State& state, StepReport& report) {
   // Before a new start, the problem and its linear invariants may have been others.
   if (state.course.age == 0) known_ = 0;
@@ -190,6 +203,7 @@ const Directions* StageFunctionals::strike(const Step& step, State& state, StepR
   slope_directions_ = &form_directions(step, end_);
   if (!measured_physics_) std::fill(rates_.begin(), rates_.end(), real(0));
   measure(*slope_directions_, end_, report);
+  if (needs_physics(state, report)) take_physics(step, report);
   const bool known = check_start(step, state, report) && has_physics_;
   for (int i = 0; i < count(); ++i) {
     Balance& balance = report.balances[i];

@@ -22,6 +22,12 @@ class StageFunctionals : public Functionals {
   void open(const Step& step, void* user_data, StepReport& report);
   void take_physics(const Step& step, StepReport& report);
 
+  /// Whether the measured change is too large to do without that.
+  [[nodiscard]] bool needs_physics(const State& state, const StepReport& report) const;
+
+  /// Enters what the balance says of the physics.
+  void note_rate(State& state, const StepReport& report) const;
+
   /// Fills the rest of the balances, and starts the ledger if the state is a new one. Returns null
   /// if the domain's edge leaves the defect unknown.
   const Directions* strike(const Step& step, State& state, StepReport& report);
