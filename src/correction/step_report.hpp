@@ -130,6 +130,7 @@ struct StepFacts {
   bool ordinary = false;  ///< no rule had anything to say, and the figures for them are missing
   bool turned = false;
   bool strained = false;  ///< the step counts as one of a growing mode
+  real strain = 0;        ///< and by how much, up to 1
   real visibility = 0;
   real sight = 0;      ///< proportional to that, for telling whether it is steady
   bool waits = false;  ///< without a gradient, no move is safe

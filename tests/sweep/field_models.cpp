@@ -53,6 +53,41 @@ Model spring_chain(int masses) {
   return model;
 }
 
+Model toda_ring(const State& start) {
+  const int n = static_cast<int>(start.size() / 2);
+  const auto force = [n](const double* u, int i) { return std::exp(u[i] - u[(i + 1) % n]); };
+  const auto energy = [=](const double* u) {
+    double sum = 0;
+    for (int i = 0; i < n; ++i) sum += u[n + i] * u[n + i] / 2 + force(u, i);
+    return sum;
+  };
+  const auto energy_gradient = [=](const double* u, double* g) {
+    for (int i = 0; i < n; ++i) {
+      g[i] = force(u, i) - force(u, (i + n - 1) % n);
+      g[n + i] = u[n + i];
+    }
+  };
+  const auto pull = [=](const double* u, int i) {
+    return (u[n + i] + u[n + (i + 1) % n]) * force(u, i);
+  };
+  const auto cubic = [=](const double* u) {
+    double sum = 0;
+    for (int i = 0; i < n; ++i) sum += std::pow(u[n + i], 3) / 3 + pull(u, i);
+    return sum;
+  };
+  const auto cubic_gradient = [=](const double* u, double* g) {
+    for (int i = 0; i < n; ++i) {
+      const int behind = (i + n - 1) % n;
+      g[i] = pull(u, i) - pull(u, behind);
+      g[n + i] = u[n + i] * u[n + i] + force(u, i) + force(u, behind);
+    }
+  };
+  Model model =
+      hamiltonian(named("Toda ring", {1.0 * n, start[0]}), start, {energy, energy_gradient});
+  model.quantities.push_back({cubic, cubic_gradient});
+  return model;
+}
+
 Model shallow_water(int cells) {
   const int n = cells;
   State start(2 * n);

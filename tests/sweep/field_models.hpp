@@ -8,6 +8,9 @@ namespace sweep {
 /// A ring of Fermi, Pasta, Ulam and Tsingou's springs, with its momentum as the linear invariant.
 Model spring_chain(int masses);
 
+/// A ring of Toda's springs, with its energy and its cubic invariant. The positions come first.
+Model toda_ring(const State& start);
+
 /// A hump of water in a periodic channel: the depths, then the velocities between them. The mass is
 /// its linear invariant.
 Model shallow_water(int cells);

@@ -153,6 +153,21 @@ TEST(GrowingMode, EveryOtherStepIsEnoughAndEveryFifthIsNot) {
   }
 }
 
+TEST(GrowingMode, SmoothStepsMustLookStrainedForMostOfARevolution) {
+  const auto steps_to_fail = [](real turn) {
+    int steps = 0;
+    for (real count = 0; count <= kSkipLimit; ++steps) {
+      count = count_strain(count, true, strain_weight(turn));
+    }
+    return steps;
+  };
+  EXPECT_EQ(steps_to_fail(2), kSkipLimit + 1);
+  for (const real turn : {real(0.2), real(0.01)}) {
+    EXPECT_GT(steps_to_fail(turn) * turn, kFullTurn / 2) << turn;
+    EXPECT_LT(steps_to_fail(turn) * turn, kFullTurn) << turn;
+  }
+}
+
 TEST(Choice, ThePlanFollowsTheTable) {
   using Ways = std::vector<Way>;
   struct Row {

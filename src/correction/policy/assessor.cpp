@@ -195,11 +195,25 @@ bool Assessor::reconsider() {
 
 // ---- Rule 3: judge a growing mode in the quantity's own curvature ----
 
+/// How far the step is off the way that the solution went before it. Unlike the bend, which stages
+/// give by the multipliers k, this vanishes for no mode past the stability limit.
+real Assessor::plain_turn() const {
+  const Directions& d = directions_;
+  real square = 0;
+  for (int q = 0; q < d.count; ++q) {
+    square += (d.increment[q] - d.earlier[q]) * (gram_product(d.gram, q, d.increment, d.count) -
+                                                 gram_product(d.gram, q, d.earlier, d.count));
+  }
+  return (from_ends_ ? 1 : 2) * length_of(square) /
+         (length_of(gram_square(d.gram, d.increment, d.count)) + kTiny);
+}
+
 /// Returns whether the step's own chord shows that there is no blind spot near.
 bool Assessor::judge_curvature() {
   if (directions_.earlier == nullptr) return false;
   const real h = report_.h;
   bool steady = true;
+  bool gains = false;
   for (int i = 0; i < state_.ledger.size(); ++i) {
     const Balance& balance = report_.balances[i];
     const Chord& chord = balance.chord;
@@ -213,15 +227,19 @@ bool Assessor::judge_curvature() {
     const real change = balance.physics + balance.defect;
     const bool reversed = settings_.rate != nullptr && balance.physics * chord.square < 0 &&
                           change * chord.square > chord.square * chord.square;
+    gains = gains || gains_like_a_mode(chord.square, balance.defect, balance.noise,
+                                       from_ends_ ? kStrain : kStageStrain);
     if (!chord.turns(recent * h * h) && !reversed) continue;
     report_.turned = true;
-    report_.strained =
-        report_.strained || gains_like_a_mode(chord.square, balance.defect, balance.noise,
-                                              from_ends_ ? kStrain : kStageStrain);
+    // The energy's curvature is the directions' own product, so they have nothing to add.
+    const real weight = is_energy_ || reversed ? 1 : strain_weight(plain_turn());
+    report_.strain = std::max(report_.strain, weight);
     const real square = gram_square(directions_.gram, directions_.increment, directions_.count);
     const real radius = report_.visibility * balance.gradient * std::abs(square / chord.square);
     if (report_.radius == 0 || radius < report_.radius) report_.radius = radius;
   }
+  // The turn may show in one quantity, and the gain in another.
+  report_.strained = report_.turned && gains;
   return steady;
 }
 

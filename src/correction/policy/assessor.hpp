@@ -41,6 +41,7 @@ class Assessor {
   void conclude();
 
  private:
+  [[nodiscard]] real plain_turn() const;
   bool judge_curvature();
   bool sees_gradients(bool steady_chord);
   void judge_each();

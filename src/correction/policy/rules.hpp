@@ -174,8 +174,13 @@ inline bool gains_like_a_mode(real square, real defect, real noise, real least =
          kStrain * gain < std::abs(square);
 }
 
-inline real count_strain(real count, bool strained) {
-  return strained ? count + 1 : std::max(count - kRelief, real(0));
+/// What a strained step counts, if the solution turns so far in it. An indefinite curvature can
+/// cancel along a smooth step, which then looks strained too. But that passes as the solution
+/// turns, and a mode does not. In unlike units the directions may miss a mode, so any turn counts.
+inline real strain_weight(real turn) { return std::min(real(1), turn / kTurned); }
+
+inline real count_strain(real count, bool strained, real weight = 1) {
+  return strained ? count + weight : std::max(count - kRelief, real(0));
 }
 
 /// Past the stability limit, a dissipative problem still has the paper's root. But that makes a

@@ -212,7 +212,7 @@ void Monitor::review(const StepReport& report, State& state) {
   const bool left_alone = report.action == Action::left_alone;
   runs.skipped = skipped ? runs.skipped + 1 : 0;
   runs.left_alone = left_alone ? runs.left_alone + 1 : 0;
-  runs.strain = count_strain(runs.strain, report.strained);
+  runs.strain = count_strain(runs.strain, report.strained, report.strain);
   const bool sizeable = !report.measured && report.way != Way::none && report.epsilon > kSizeable;
   runs.sizeable = !sizeable                       ? 0
                   : report.balances[0].defect > 0 ? std::max(runs.sizeable, 0) + 1
