@@ -250,6 +250,17 @@ TEST(RateHistory, IntegratesAQuinticExactlyOverUnevenSteps) {
   }
 }
 
+TEST(RateHistory, TwoRatesThatAgreeByChanceProveNothing) {
+  const auto rate = [](real t) { return 1e-3 + t * (1 - t); };
+  for (const real first : {0.0, 1e-3}) {
+    RateHistory history;
+    history.start(rate(0));
+    if (first > 0) history.advance(first, rate(first));
+    const RateHistory::Estimate estimate = history.advance(1 - 2 * first, rate(1 - first));
+    EXPECT_FALSE(is_known(1.0 / 6 - estimate.physics, estimate.uncertainty));
+  }
+}
+
 TEST(RateHistory, ASliverOfAStepDoesNotBlowUpTheRatesErrors) {
   RateHistory history;
   history.start(1);

@@ -49,6 +49,8 @@ RateHistory::Integral RateHistory::integrate(real span) const {
 
 RateHistory::Estimate RateHistory::advance(real h, real rate) {
   add_node(h, rate);
+  // Two rates may agree by chance, and tell nothing of what lies between them.
+  const real blind = count_ > 2 ? 0 : std::numeric_limits<real>::infinity();
   Estimate estimate;
   if (starting_) {
     // Each new node improves the integral from the start, and so corrects the earlier steps'.
@@ -58,9 +60,8 @@ RateHistory::Estimate RateHistory::advance(real h, real rate) {
     // The terms should fall off steadily. One that falls faster does so by chance.
     const real latest = std::abs(whole.terms[count_ - 1]);
     const real earlier = std::abs(whole.terms[std::max(count_ - 2, 0)]);
-    const real fall =
-        count_ > 2 ? earlier / (std::abs(whole.terms[count_ - 3]) + kTiny) : real(1) / 16;
-    estimate.uncertainty = std::max(latest, earlier * std::min(real(1), fall));
+    const real fall = earlier / (std::abs(whole.terms[std::max(count_ - 3, 0)]) + kTiny);
+    estimate.uncertainty = std::max({blind, latest, earlier * std::min(real(1), fall)});
     integral_ = whole.value;
     const bool covered = std::abs(times_[count_ - 1] + elapsed_) <= std::abs(h);
     estimate.provisional = starting_ = count_ < kNodes && covered;
@@ -72,7 +73,8 @@ RateHistory::Estimate RateHistory::advance(real h, real rate) {
   std::copy_backward(uncertainties_.begin(), uncertainties_.end() - 1, uncertainties_.end());
   uncertainties_[0] = std::abs(step.terms[count_ - 1]);
   estimate.physics = step.value;
-  estimate.uncertainty = *std::max_element(uncertainties_.begin(), uncertainties_.end());
+  estimate.uncertainty =
+      std::max(blind, *std::max_element(uncertainties_.begin(), uncertainties_.end()));
   return estimate;
 }
 
