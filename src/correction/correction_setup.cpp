@@ -4,7 +4,9 @@
 namespace rfrk::detail {
 
 Correction::Correction(N_Vector like, Source source)
-    : space_(like, source == Source::host_stages || source == Source::host_ends) {
+    : space_(like, source == Source::own_stages    ? Space::Surprises::none
+                   : source == Source::caller_ends ? Space::Surprises::misfits
+                                                   : Space::Surprises::resizes) {
   settings_.source = source;
   if (settings_.ends_only()) ends_ = std::make_unique<StepEnds>(space_, linear_, settings_, work_);
   clear_books();

@@ -32,13 +32,11 @@ void Loop::correct(real t, N_Vector y) {
   if (step.constrained && y->ops->nvminquotient == nullptr) {
     fail(ARK_ILL_INPUT, "RFRKSetConstrained needs N_VMinQuotient, which the state lacks");
   }
-  const bool fits = correction().space().fits(y);
-  if (!fits && !correction().space().has_peers()) fail_misfit();
-  // The other ranks' shares may fit, so this one goes on to the reduction with a state that does.
-  step.alarms.set(Alarm::misfit, !fits);
+  // Of another length, the state still has the communicator over which the ranks will find that
+  // out.
+  if (id_of(y) != correction().space().traits().id) fail_misfit();
   const Busy busy(*this, Activity::stepping);
-  correction().correct_end(step, fits ? y : correction().last_end(), callback_data(nullptr));
-  if (!fits) fail_misfit();
+  correction().correct_end(step, y, callback_data(nullptr));
   correction().judge(false);
   if (has_postprocess()) {
     postprocess(t, y, nullptr);

@@ -18,9 +18,12 @@ class Space {
  public:
   using Ends = detail::Ends;
 
-  /// `silent_resizes`: the vectors may change size without a call of bind(). `like` may be null;
-  /// then only the inner product and the path can be set before bind().
-  Space(N_Vector like, bool silent_resizes) : silent_resizes_(silent_resizes) {
+  /// What a step may bring without a call of bind(): nothing; a state of another size, by the
+  /// caller's mistake; or a resize, after which a vector that hides its size has a new handle.
+  enum class Surprises { none, misfits, resizes };
+
+  /// `like` may be null; then only the inner product and the path can be set before bind().
+  Space(N_Vector like, Surprises surprises) : surprises_(surprises) {
     if (like != nullptr) bind(like);
   }
 
@@ -111,7 +114,9 @@ class Space {
 
   /// Whether this rank finds a resize that nobody announced.
   [[nodiscard]] bool was_resized(N_Vector state) const {
-    return silent_resizes_ && (!fits(state) || (traits_.hides_size() && state != model_));
+    if (surprises_ == Surprises::none) return false;
+    return !fits(state) ||
+           (surprises_ == Surprises::resizes && traits_.hides_size() && state != model_);
   }
 
   /// Whether one rank can make a vector, and take its products, without the others.
@@ -269,7 +274,7 @@ class Space {
   RFRKDotProdFn callback_ = nullptr;
   Reduction reduction_;  ///< its data is the callback's too
 
-  bool silent_resizes_;
+  Surprises surprises_;
   bool portable_ = false;
   bool metric_in_use_ = true;
   bool weights_fit_ = true;

@@ -58,7 +58,7 @@ bool Space::measure_unless_resized(N_Vector state, real* products, int count, Al
   // If each product is a collective call, the ranks must agree before the first.
   const bool collective =
       !calls_local_ && (metric().callback != nullptr || layout().collectives() > 0);
-  if (silent_resizes_ && traits_.distributed && collective) {
+  if (surprises_ != Surprises::none && traits_.distributed && collective) {
     reduce(state, nullptr, 0, alarms);
     if (alarms.has(Alarm::reshaped)) return false;
   }

@@ -153,8 +153,8 @@ TEST_P(MpiEnds, AnInvariantAgreesWithSerialAndTakesTheLocalProduct) {
     EXPECT_EQ(run->step(4), 0);
   }
   EXPECT_EQ(serial.step(8), 0);
-  // Under the hook, the ranks of a framework's vector first compare their lengths.
-  EXPECT_LE(framework.taken_in(8), stock.taken_in(8) + (GetParam() ? 8 : 0));
+  // The ranks of a framework's vector first compare their lengths.
+  EXPECT_LE(framework.taken_in(8), stock.taken_in(8) + 8);
   for (const EndsRun* run : {&stock, &framework}) {
     EXPECT_LE(distance(run->entries(), own_part(serial.entries(), problem)), 1e-12);
   }
@@ -208,6 +208,7 @@ TEST_P(MpiEnds, ARebalancingThatLeavesSomeRanksAsTheyWereIsFollowedOrRefusedOnAl
   for (const auto& [kind, held] : {std::pair{VectorKind::stock, kEnergy},
                                    {VectorKind::stock, kInvariant},
                                    {VectorKind::stock, kWithLocalProduct},
+                                   {VectorKind::plus_x, kEnergy},
                                    {VectorKind::plus_x, kInvariant},
                                    {VectorKind::many_parallel, kEnergy}}) {
     Transport problem(Partition::distributed(60, {2, 4, 3, 3}));

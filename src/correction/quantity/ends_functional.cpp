@@ -11,8 +11,8 @@ bool EndsFunctional::sum(const Step& step, const Space::Ends& ends, void* user_d
   // After a resize the gradient's vector is too short. A rank that can make another goes on, since
   // the others may be waiting in the callbacks, and tells them in the reduction.
   const bool resized = space_.was_resized(ends.y);
-  const bool asks = settings_.source == Source::host_ends && !space_.works_alone();
-  if (asks ? space_.on_any_rank(ends.y, resized) : resized && !space_.has_peers()) return false;
+  const bool asks = !space_.works_alone() || !space_.has_peers();
+  if (asks && space_.on_any_rank(ends.y, resized)) return false;
   enter(step, ends.spare, user_data);
   const OwnedVector other = resized ? OwnedVector::clone(ends.y) : OwnedVector();
   N_Vector gradient = resized ? other.get() : space_.work(kGradient);

@@ -213,6 +213,7 @@ const Directions* StepEnds::measure(const Step& step, N_Vector y, void* user_dat
   if (!follows_on(step, state)) state.forget_rates();
   bool known = trail_.has_last() && read(step, y, user_data, state, report);
   if (!known) {
+    if (settings_.source == Source::caller_ends && trail_.has_last()) fail_misfit();
     find_start(step, y, state);
     known = trail_.has_last() && read(step, y, user_data, state, report);
   } else if (settings_.source == Source::host_ends) {
