@@ -87,7 +87,8 @@ double held_share(const Model& model, const std::vector<Point>& points, std::siz
     return std::hypot(off(0), off(1)) <= kHeld * model.value(model.start, 1);
   };
   const auto first = points.begin() + static_cast<std::ptrdiff_t>(skipped);
-  return 1.0 * std::count_if(first, points.end(), is_held) / (points.end() - first);
+  return static_cast<double>(std::count_if(first, points.end(), is_held)) /
+         static_cast<double>(points.end() - first);
 }
 
 TEST(NoGradientForSolitons, AnyHeightSpeedAndResolutionIsHeldInNearlyEveryStep) {
