@@ -185,6 +185,29 @@ TEST_P(MpiEnds, OneFunctionalTakesOneReductionWhereItIsLinearOverTheMove) {
   }
 }
 
+TEST_P(MpiEnds, AGradientMayFailWhereOneRanksValueIsOutsideTheDomain) {
+  static long countdown = 0;
+  const RFRKFunctionalFn value = [](N_Vector y, real* result, void*) {
+    *result = N_VDotProd(y, y);
+    return --countdown == 0 && is_last_rank() ? 1 : 0;
+  };
+  const RFRKGradientFn gradient = [](N_Vector y, N_Vector g, void*) {
+    N_VScale(2, y, g);
+    return countdown == 0 && is_last_rank() ? -1 : 0;
+  };
+  for (const long call : {1, 2}) {
+    countdown = -1;
+    Transport problem(spread(kCells));
+    EndsRun run(GetParam(), VectorKind::stock, problem);
+    const real energy = N_VDotProd(run.y(), run.y());
+    EXPECT_EQ(RFRKAddInvariant(run.rf(), value, gradient), 0);
+    EXPECT_EQ(run.step(5), 0);
+    countdown = call;
+    EXPECT_EQ(run.step(3), 0);
+    EXPECT_NEAR(N_VDotProd(run.y(), run.y()) / energy, 1, 1e-14);
+  }
+}
+
 TEST_P(MpiEnds, AnOutputIsCorrectedOrRefusedOnAllRanks) {
   Transport problem(Partition::distributed(60, {2, 4, 3, 3}));
   EndsRun run(GetParam(), VectorKind::stock, problem);

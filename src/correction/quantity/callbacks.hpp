@@ -75,6 +75,11 @@ class Callbacks {
   /// Fails if shared alarms say that a callback did.
   void raise(const Alarms& alarms) const;
 
+  /// The same after value_and_gradient(), whose gradient may well fail outside the domain.
+  void raise_if_inside(const Alarms& alarms) const {
+    if (!alarms.has(Alarm::out_of_domain)) raise(alarms);
+  }
+
   [[noreturn]] void fail_outside() const;
 
  private:

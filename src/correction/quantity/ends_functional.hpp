@@ -23,7 +23,7 @@ class EndsFunctional final : public Functionals {
   bool sum(const Step& step, const Space::Ends& ends, void* user_data, real* gram);
 
   /// Fails if a callback did in sum().
-  void raise() const { callbacks_.raise(alarms_); }
+  void raise() const { callbacks_.raise_if_inside(alarms_); }
 
   bool rates(N_Vector y, N_Vector slope, Alarms alarms, real* rates) override;
   void evaluate_start(N_Vector start, real* values) override;

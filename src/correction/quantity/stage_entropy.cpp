@@ -24,7 +24,7 @@ bool StageEntropy::take_sums(const Step& step, Balance& balance) {
   give_up(step);
   // A callback may well fail on what a failed right-hand side has left, which is then the cause.
   form_directions(step, end_);
-  callbacks_.raise(alarms);
+  callbacks_.raise_if_inside(alarms);
   return false;
 }
 
