@@ -70,8 +70,9 @@ void Basis::build_for(const real* gram, const real* noise, Count n) {
     real blur = 0;
     for (int j = 0; j < n; ++j) blur += noise[j] * std::abs(unit[j]);
     const bool resolved = is_resolved(remainder_[next], gram[packed(next, next)], blur);
-    for (int j = 0; j < n; ++j) unit[j] = resolved ? unit[j] / length : 0;
-    blur_[next] = resolved ? blur / length : 0;
+    const real scale = resolved ? 1 / length : 0;
+    for (int j = 0; j < n; ++j) unit[j] = resolved ? unit[j] * scale : 0;
+    blur_[next] = resolved ? blur * scale : 0;
     for (int i = 0; i < n && resolved; ++i) {
       if (done_[i] != 0) continue;
       const real overlap = gram_product(gram, i, unit, n);
@@ -98,8 +99,8 @@ void orthogonalise_rows(Matrix& matrix, Matrix& rotation) {
         if (vanished || !(std::abs(pq) > 4 * kEps * std::sqrt(pp) * std::sqrt(qq))) continue;
         const real ratio = (qq - pp) / (2 * pq);
         const real tangent =
-            std::copysign(real(1), ratio) / (std::abs(ratio) + std::hypot(real(1), ratio));
-        const real cosine = 1 / std::hypot(real(1), tangent);
+            std::copysign(real(1), ratio) / (std::abs(ratio) + std::sqrt(1 + ratio * ratio));
+        const real cosine = 1 / std::sqrt(1 + tangent * tangent);
         rotate(matrix[p], matrix[q], n, cosine, cosine * tangent);
         rotate(rotation[p], rotation[q], m, cosine, cosine * tangent);
         rotated = true;

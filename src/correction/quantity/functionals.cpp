@@ -265,6 +265,7 @@ Search::Task Functionals::task_for(const StepReport& report) const {
   task.ends = d.ends;
   task.gram = d.gram;
   task.noise = d.noise;
+  task.basis = defined_ && !settings_.along_gradients ? &span_ : nullptr;
   task.unit = d.unit;
   task.by_secants = settings_.differences();
   // A target, or what other steps have left, may be farther away than any step is long.
@@ -314,6 +315,7 @@ Maybe<Candidate> Functionals::propose(Way way, const Loan& /*loan*/, StepReport&
   task.count = count();
   task.gram = gram_.data();
   task.noise = noise_.data();
+  task.basis = nullptr;
   if (settings_.differences()) return seek_projected(task, report);
   const Maybe<Candidate> found = seek(task, n, report);
   return found || (!settings_.along_gradients && linear_.empty()) ? found : pursue(task);

@@ -13,14 +13,19 @@ real noise_cosine(const Basis& basis, const real* row, int n, real length) {
 }
 
 NewtonSystem::NewtonSystem(int functionals, int most_directions)
-    : m_(functionals), basis_(most_directions), jacobian_(m_, most_directions), rotation_(m_, m_) {}
+    : m_(functionals),
+      own_basis_(most_directions),
+      jacobian_(m_, most_directions),
+      rotation_(m_, m_) {}
 
-void NewtonSystem::set_directions(const real* gram, const real* noise, int n, real reach) {
+void NewtonSystem::set_directions(const real* gram, const real* noise, int n, real reach,
+                                  const Basis* built) {
   n_ = n;
   gram_ = gram;
   reach_ = reach;
   unit_ = kEps * reach;
-  basis_.build(gram, noise, n);
+  if (built == nullptr) own_basis_.build(gram, noise, n);
+  basis_ = built != nullptr ? built : &own_basis_;
   jacobian_.reshape(m_, n);
 }
 
@@ -28,7 +33,7 @@ void NewtonSystem::set_derivatives(const real* derivatives, int stride, const No
   noise_ = noise;
   for (int i = 0; i < m_; ++i, derivatives += stride) {
     for (int q = 0; q < n_; ++q) {
-      jacobian_[i][q] = dot(basis_[q], derivatives, n_) * unit_ / noise[i].usual();
+      jacobian_[i][q] = dot((*basis_)[q], derivatives, n_) * unit_ / noise[i].usual();
     }
   }
   orthogonalise_rows(jacobian_, rotation_);
@@ -46,7 +51,7 @@ bool NewtonSystem::worth_chasing(int row, real part, real singular_value) const 
   const real cosine = singular_value / best;
   const real sound = kRoundOff * kFaint;
   return cosine >= sound || (std::abs(part) > std::min(kNoise / kRoundOff, sound / cosine) &&
-                             cosine > noise_cosine(basis_, jacobian_[row], n_, singular_value));
+                             cosine > noise_cosine(*basis_, jacobian_[row], n_, singular_value));
 }
 
 bool NewtonSystem::solve(const real* residual, real* step) const {
@@ -61,15 +66,21 @@ bool NewtonSystem::solve(const real* residual, real* step) const {
     const real length = part / singular_value * unit_;
     for (int q = 0; q < n_; ++q) {
       const real along = length * (jacobian_[row][q] / singular_value);
-      for (int j = 0; j < n_; ++j) step[j] -= along * basis_[q][j];
+      for (int j = 0; j < n_; ++j) step[j] -= along * (*basis_)[q][j];
     }
   }
   return any;
 }
 
 real NewtonSystem::merit(const real* residual) const {
-  real length = std::abs(residual[0] / noise_[0].usual());
-  for (int i = 1; i < m_; ++i) length = std::hypot(length, residual[i] / noise_[i].usual());
+  real square = 0;
+  for (int i = 0; i < m_; ++i) {
+    const real part = residual[i] / noise_[i].usual();
+    square += part * part;
+  }
+  if (std::isfinite(square)) return std::sqrt(square);
+  real length = 0;
+  for (int i = 0; i < m_; ++i) length = std::hypot(length, residual[i] / noise_[i].usual());
   return length;
 }
 

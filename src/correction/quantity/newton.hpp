@@ -14,8 +14,8 @@ class NewtonSystem {
   NewtonSystem(int functionals, int most_directions);
 
   /// Takes n directions' packed Gram matrix and the lengths of their errors. A root farther away
-  /// than `reach` belongs to another branch.
-  void set_directions(const real* gram, const real* noise, int n, real reach);
+  /// than `reach` belongs to another branch. `built` is their basis, or null.
+  void set_directions(const real* gram, const real* noise, int n, real reach, const Basis* built);
 
   /// Row i of `derivatives`, which has this stride, is functional i's along each direction.
   void set_derivatives(const real* derivatives, int stride, const Noise* noise);
@@ -37,7 +37,8 @@ class NewtonSystem {
   int n_ = 0;
   const real* gram_ = nullptr;
   const Noise* noise_ = nullptr;
-  Basis basis_;
+  Basis own_basis_;
+  const Basis* basis_ = nullptr;
   real reach_ = 0;
   real unit_ = 0;    ///< a length in which the Jacobian's squares stay in range
   Matrix jacobian_;  ///< in the unit vectors and in units of round-off, with orthogonal rows

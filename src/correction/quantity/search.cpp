@@ -19,7 +19,7 @@ Search::Search(Space& space, Callbacks& callbacks, int most_directions)
 
 bool Search::begin(const Task& task) {
   task_ = task;
-  system_.set_directions(task.gram, task.noise, unknowns(), task.reach);
+  system_.set_directions(task.gram, task.noise, unknowns(), task.reach, task.basis);
   std::fill(at_.x.begin(), at_.x.end(), real(0));
   for (int i = 0; i < count(); ++i) at_.values[i] = task.balances[i].value;
   current_ = state_at(at_.x);
@@ -28,7 +28,7 @@ bool Search::begin(const Task& task) {
 
 bool Search::resume(const Task& task, const real* derivatives, int stride) {
   task_ = task;
-  system_.set_directions(task.gram, task.noise, unknowns(), task.reach);
+  system_.set_directions(task.gram, task.noise, unknowns(), task.reach, task.basis);
   std::fill(at_.x.begin(), at_.x.end(), real(0));
   current_ = task.base;
   return solve(derivatives, stride, kProbePeriod);

@@ -28,7 +28,8 @@ class Search {
 
     const real* gram = nullptr;  ///< of the directions, packed
     const real* noise = nullptr;
-    bool by_secants = false;  ///< there are no gradients to take anew
+    const Basis* basis = nullptr;  ///< if it has been built from those
+    bool by_secants = false;       ///< there are no gradients to take anew
     real reach = 0;
     real trusted = 0;  ///< a first step up to this length is taken without a look at the values
     real unit = 1;     ///< the multiple of the last direction that is like a step

@@ -269,6 +269,7 @@ Maybe<Candidate> StageFunctionals::propose(Way way, const Loan& loan, StepReport
   Search::Task task = task_for(report);
   task.line = scheme_.k();
   task.gram = &k_square_;
+  task.basis = nullptr;
   task.physics_slope = physics_slope_;
   const Maybe<Candidate> found = seek(task, 0, report);
   if (!found) return found;
