@@ -47,7 +47,7 @@ struct RateRecord {
 
   /// Whether a change is so many times what the last measurements have seen.
   [[nodiscard]] bool is_surprised(real change, real noise, real factor) const {
-    return change > factor * std::max(largest, kNoise * noise);
+    return change > factor * usual_change(largest, noise);
   }
 };
 
@@ -66,7 +66,7 @@ struct StageRateRecord {
 
   /// Whether a step that took its physics for zero may count this change as its defect.
   [[nodiscard]] bool admits(real change, real noise) const {
-    return std::abs(change) <= kSurprise * std::max(largest, kNoise * noise);
+    return std::abs(change) <= kSurprise * usual_change(largest, noise);
   }
 };
 

@@ -415,41 +415,37 @@ void ends_gram(const EndsTask& ends, const real* weights, Range range, real* tot
   });
 }
 
+/// out[i] = entry(value, i), where `value` is a number or a pack and only gives the type.
+template <class Entry>
+[[gnu::always_inline]] inline void write_entries(real* out, bool streaming, Range range,
+                                                 Entry entry) {
+  size_t i = range.begin;
+  for (const size_t start = aligned_start(out, range); i < start; ++i) out[i] = entry(real{}, i);
+  if (streaming && is_aligned(out + i)) {
+    for (; i + kWidth <= range.end; i += kWidth) stream(out + i, entry(Pack{}, i));
+    finish_streaming();
+  }
+  for (; i + kWidth <= range.end; i += kWidth) store(out + i, entry(Pack{}, i));
+  for (; i < range.end; ++i) out[i] = entry(real{}, i);
+}
+
 void ends_move(const MoveTask& shared, Range range) {
   const MoveTask task = shared;  // which the stores below cannot alias
-  const auto move = [&](auto y, size_t i) {
+  write_entries(task.copy, task.streaming, range, [&](auto y, size_t i) {
     const Differences<decltype(y)> entry(task.ends, i);
     y = entry.y + (task.x1 * entry.d1 + task.x2 * entry.d2);
     store(task.ends.y + i, y);
     return y;
-  };
-  real* const copy = task.copy;
-  size_t i = range.begin;
-  for (const size_t start = aligned_start(copy, range); i < start; ++i) copy[i] = move(real{}, i);
-  if (task.streaming && is_aligned(copy + i)) {
-    for (; i + kWidth <= range.end; i += kWidth) stream(copy + i, move(Pack{}, i));
-    finish_streaming();
-  }
-  for (; i + kWidth <= range.end; i += kWidth) store(copy + i, move(Pack{}, i));
-  for (; i < range.end; ++i) copy[i] = move(real{}, i);
+  });
 }
 
 void ends_shift(const ShiftTask& shared, Range range) {
   const ShiftTask task = shared;  // which the stores below cannot alias
-  const auto shifted = [&](auto value, size_t i) {
+  write_entries(task.out, task.streaming, range, [&](auto value, size_t i) {
     using Value = decltype(value);
     const Differences<Value> entry(task.ends, i);
     return load<Value>(task.base + i) + (task.x1 * entry.d1 + task.x2 * entry.d2);
-  };
-  real* const out = task.out;
-  size_t i = range.begin;
-  for (const size_t start = aligned_start(out, range); i < start; ++i) out[i] = shifted(real{}, i);
-  if (task.streaming && is_aligned(out + i)) {
-    for (; i + kWidth <= range.end; i += kWidth) stream(out + i, shifted(Pack{}, i));
-    finish_streaming();
-  }
-  for (; i + kWidth <= range.end; i += kWidth) store(out + i, shifted(Pack{}, i));
-  for (; i < range.end; ++i) out[i] = shifted(real{}, i);
+  });
 }
 
 template <class Value>

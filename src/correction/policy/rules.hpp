@@ -32,6 +32,9 @@ inline bool is_leak(real physics, real doubt, long steps, real noise) {
   return is_known(physics, static_cast<real>(steps + 1) * doubt + kNoise * noise);
 }
 
+/// What a change is compared with, given the largest defect up to the last measurement of the rate.
+inline real usual_change(real largest, real noise) { return std::max(largest, kNoise * noise); }
+
 /// Whether step `age` is among the first ones, or a multiple of `period`.
 inline bool is_due(long age, long period) { return age < kFirstSteps || age % period == 0; }
 

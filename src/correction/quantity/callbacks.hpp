@@ -36,9 +36,7 @@ class Callbacks {
     Alarms alarms;
     this->value(0, y, value, alarms);
     alarms.copies = {value, 1};
-    space_.reduce(y, nullptr, 0, alarms);
-    if (alarms.any()) raise(alarms);
-    return !alarms.any();
+    return share(y, alarms, nullptr, 0);
   }
 
   /// The same for `size` functionals, from the first one on.
